@@ -1,0 +1,20 @@
+"""Instances, vehicles and plans, in plain Python. Nothing here knows of pymoo or the kernels."""
+
+from .fleet import Fleet
+from .generate import generate_instance
+from .instance import MAX_NODES, Instance, check_size
+from .plan import Plan
+from .timetable import Timetable, Visit
+from .vehicle import Vehicle
+
+__all__ = [
+    "MAX_NODES",
+    "Fleet",
+    "Instance",
+    "Plan",
+    "Timetable",
+    "Vehicle",
+    "Visit",
+    "check_size",
+    "generate_instance",
+]

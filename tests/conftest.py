@@ -1,0 +1,35 @@
+"""Settings for all tests, and the benchmark files for those that need them."""
+
+import importlib.util
+import os
+import sys
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+matplotlib.use("Agg")
+settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of benchmark instances, which are other people's and not part of the project."""
+    folder = os.environ.get("TOPTW_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("TOPTW_DATA does not name a folder of benchmark instances")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def referee(data):
+    """The independent judge that lies beside the folder of instances."""
+    path = data.parent / "referee.py"
+    if not path.is_file():
+        pytest.skip("there is no referee.py beside the TOPTW_DATA folder")
+    spec = importlib.util.spec_from_file_location("referee", path)
+    sys.modules["referee"] = module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
