@@ -1,6 +1,7 @@
 """Checks of arguments. Each returns the value in its plain type, or raises a ValueError that names it."""
 
 import math
+from collections.abc import Sized
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -33,11 +34,8 @@ def number(name: str, value: Any, least: float = 0, most: float = math.inf) -> f
 
 
 def length(name: str, values: Any) -> int:
-    if (
-        isinstance(values, str | bytes | dict | set)
-        or not np.iterable(values)
-        or not hasattr(values, "__len__")
-    ):
+    listed = np.iterable(values) and not isinstance(values, str | bytes | dict | set)
+    if not listed or not isinstance(values, Sized):
         raise ValueError(f"{name} must be a list or an array, not {type(values).__name__}")
     return len(values)
 

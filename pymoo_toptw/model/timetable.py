@@ -84,9 +84,8 @@ def schedule(instance: Instance, terms: Terms, route: list[int], name: str = "th
         visits.append(_visit(instance, node, clock + leg, name))
         here, clock, travel, load = node, visits[-1].leave, travel + leg, load + float(instance.demand[node])
         if load > lenient(terms.capacity):
-            raise BrokenRule(
-                f"{name} carries {load:.12g} at {instance.label(node)}, over its capacity of {terms.capacity:.12g}"
-            )
+            limit = f"over its capacity of {terms.capacity:.12g}"
+            raise BrokenRule(f"{name} carries {load:.12g} at {instance.label(node)}, {limit}")
     if route:
         leg = 0.0 if terms.end is None else _leg(instance, here, terms.end, name)
         clock, travel = clock + leg, travel + leg
