@@ -1,0 +1,62 @@
+"""`toptw check`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..export import read_routes
+from ..export.labels import Times, counted, printable
+from ..model import Fleet
+from ..model.plan import FORMAT
+from .inputs import Inputs, with_inputs
+from .judge import judge
+from .outputs import AsJson, Out, Outputs, Plot, source_keys
+from .terminal import tell
+
+
+@with_inputs
+def check(
+    inputs: Inputs,
+    file: Annotated[Path | None, typer.Argument(help="The stops, as for solve.", metavar="FILE")] = None,
+    plan_file: Annotated[
+        Path | None, typer.Argument(help="The routes: JSON, CSV or a VRPLIB solution.", metavar="PLAN")
+    ] = None,
+    as_json: AsJson = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Judge anyone's routes, and name the first broken rule.
+
+    Give the options that the plan was made with. Exits with 1 if a rule is broken or a required stop missed.
+    """
+    if inputs.sample is not None and plan_file is None:
+        file, plan_file = None, file
+    if plan_file is None:
+        raise ValueError("give the stops and the routes: toptw check FILE PLAN")
+    source = inputs.load(file)
+    outputs = Outputs(source, out, plot, keep=[inputs.path(file), inputs.matrix])
+    routes = read_routes(source.instance, plan_file)
+    m, notes = inputs.m, list(source.notes)
+    if m is None and inputs.days is None and len(source.instance.vehicles) == 1 < len(routes):
+        m = len(routes)
+        notes.append(f"judged with {counted(m, 'vehicle')}, one per route of the plan; -m sets a limit")
+    fleet = Fleet(source.instance, m)
+    tell("note", *notes)
+    try:
+        plan = judge(fleet, routes, Times(source.clock, source.date))
+    except ValueError as rule:
+        verdict = {"format": FORMAT, "feasible": False, "broken_rule": str(rule), "routes": routes}
+        print(json.dumps(verdict) if as_json else _not_feasible(str(rule)))
+        raise typer.Exit(1) from None
+    missed = plan.warnings[0] if plan.missed_required else None
+    extra = source_keys(source) | {"feasible": not missed, "broken_rule": missed}
+    outputs.deliver(
+        plan, extra, as_json, [_not_feasible(missed) if missed else "Feasible: no rule is broken"]
+    )
+    raise typer.Exit(1 if missed else 0)
+
+
+def _not_feasible(rule: str) -> str:
+    return f"Not feasible: {printable(rule)}"

@@ -1,0 +1,94 @@
+"""The options that say what to read, which `solve` and `check` share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..files import Source, load
+from ..samples import SAMPLES, sample_path
+
+
+def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Reading", show_default=False)
+
+
+def _fleet(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Routes", show_default=False)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """All but `sample` and `m` go to `files.load` under their own names."""
+
+    m: Annotated[
+        int | None, _fleet("The number of routes, or vehicles.", "-m", "--vehicles", metavar="N")
+    ] = None
+    days: Annotated[int | None, _fleet("The days of a trip, with a route for each.", metavar="N")] = None
+    date: Annotated[str | None, _fleet("The first day, for hours that vary.", metavar="YYYY-MM-DD")] = None
+    depot: Annotated[
+        list[str] | None, _fleet("Where routes start, if not at the first row.", metavar="NAME")
+    ] = None
+    end: Annotated[list[str] | None, _fleet("Where routes end, if not where they start.", metavar="NAME")] = (
+        None
+    )
+    open_routes: Annotated[bool, _fleet("End each route at its last stop.", "--open-routes")] = False
+    shift: Annotated[
+        list[str] | None,
+        _fleet("A route's hours, such as 9:00-17:00, if not the depot's.", metavar="FROM-TO"),
+    ] = None
+    capacity: Annotated[list[float] | None, _fleet("The most demand on a route.", metavar="LOAD")] = None
+    sample: Annotated[
+        str | None, _reading(f"In place of FILE, one of: {', '.join(SAMPLES)}.", metavar="NAME")
+    ] = None
+    matrix: Annotated[Path | None, _reading("Travel times: a CSV or a saved OSRM table.", metavar="FILE")] = (
+        None
+    )
+    speed: Annotated[float | None, _reading("Speed; in km/h between lat and lon.", metavar="NUMBER")] = None
+    finish_by_close: Annotated[
+        bool | None,
+        _reading(
+            "Whether a visit must end by closing time, as it must with clock hours, or only start.",
+            "--finish-by-close/--start-by-close",
+        ),
+    ] = None
+    customers: Annotated[int | None, _reading("Keep only the first N customers.", metavar="N")] = None
+    rounding: Annotated[
+        str, _reading("Decimals to cut distances to, none, or auto: as the literature does.", metavar="RULE")
+    ] = "auto"
+    encoding: Annotated[str | None, _reading("The text's encoding, such as cp1250.", metavar="NAME")] = None
+
+    def path(self, file: Path | None) -> Path:
+        if self.sample is None and file is not None:
+            return file
+        if self.sample is not None and file is None:
+            return sample_path(self.sample)
+        raise ValueError(f"give either a FILE or --sample with one of: {', '.join(SAMPLES)}")
+
+    def load(self, file: Path | None) -> Source:
+        given = {name: value for name, value in vars(self).items() if name not in ("sample", "m")}
+        given |= {
+            name: value[0] for name, value in given.items() if isinstance(value, list) and len(value) == 1
+        }
+        if self.rounding.isdecimal():
+            given["rounding"] = int(self.rounding)
+        return load(self.path(file), **given)
+
+
+def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of `Inputs` in place of a command's first parameter, which receives them."""
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        inputs = Inputs(**{field.name: options.pop(field.name) for field in fields(Inputs)})
+        command(inputs, **options)
+
+    parameters = [*inspect.signature(command).parameters.values()][1:]
+    parameters += inspect.signature(Inputs).parameters.values()
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

@@ -1,0 +1,63 @@
+"""The two long steps of `toptw solve`, with live progress on a terminal."""
+
+import warnings
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.optimize import minimize
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from .. import TOPTWProblem
+from ..export.labels import exact
+from ..model import Plan
+from .terminal import console, tell
+
+
+def search(
+    problem: TOPTWProblem, algorithm: Algorithm, termination: tuple[str, float], seed: int
+) -> tuple[Plan, dict[str, Any]]:
+    """The best plan, and the facts of the run."""
+    with _progress() as progress, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "required ", UserWarning)  # the plan carries these warnings
+        task = progress.add_task("searching", total=1)
+
+        def show(running: Any) -> None:
+            text = f"prize {exact(running.trace[-1].prize)}, generation {running.n_gen:,}"
+            progress.update(task, completed=running.termination.perc, description=text)
+
+        result = minimize(problem, algorithm, termination, seed=seed, callback=show)
+    return problem.decode(result.X), {
+        "generations": result.algorithm.n_gen - 1,
+        "seconds": round(result.exec_time, 3),
+        "time_to_best": round(result.algorithm.trace[-1].seconds, 3),
+        "interrupted": result.algorithm.interrupted,
+    }
+
+
+def prove(problem: TOPTWProblem, plan: Plan, seconds: float) -> tuple[Plan, dict[str, Any]]:
+    """The better of `plan` and the exact solver's own, and the facts of the bound."""
+    from ..exact import upper_bound
+
+    try:
+        with _progress() as progress:
+            progress.add_task(f"prize {exact(plan.prize)}, bounding for up to {seconds:g} s", total=None)
+            bound = upper_bound(problem, seconds=seconds, plan=plan)
+    except KeyboardInterrupt:
+        return plan, {"interrupted": True}
+    tell("note", *bound.notes)
+    facts = {name: getattr(bound, name) for name in ("value", "optimal", "method", "notes")}
+    return bound.plan or plan, {"bound": facts}
+
+
+def _progress() -> Progress:
+    terminal = console(stderr=True)
+    return Progress(
+        SpinnerColumn("line"),
+        BarColumn(20),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}  [dim]Ctrl-C keeps the best"),
+        console=terminal,
+        transient=True,
+        redirect_stdout=False,
+        disable=not terminal.is_interactive,
+    )

@@ -1,0 +1,109 @@
+"""`toptw solve`."""
+
+import secrets
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .._version import __version__
+from ..export import read_routes
+from ..export.labels import Times, brief, counted, exact
+from ..files import Source
+from ..model import Fleet, Plan, checks
+from .inputs import Inputs, with_inputs
+from .judge import judge
+from .outputs import AsJson, Out, Outputs, Plot, source_keys
+from .terminal import tell
+
+SECONDS = 5.0
+
+
+def _search(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Search")
+
+
+@with_inputs
+def solve(
+    inputs: Inputs,
+    file: Annotated[
+        Path | None, typer.Argument(help="A table of stops (CSV, xlsx) or a benchmark file.", metavar="FILE")
+    ] = None,
+    time: Annotated[float | None, _search(f"How long to search; {SECONDS:g} by default.", "SECONDS")] = None,
+    generations: Annotated[
+        int | None, _search("In place of --time, for a run that repeats exactly.", "N")
+    ] = None,
+    algorithm: Annotated[str, _search("hybrid, acs, acs-no-reserve, memetic or ga.", "NAME")] = "hybrid",
+    seed: Annotated[
+        int | None, _search("The seed of the random numbers; a fresh one by default.", "N")
+    ] = None,
+    workers: Annotated[int, _search("The cores to use, with hybrid.", "N")] = 1,
+    initial: Annotated[Path | None, _search("A plan to start from, in any format of check.", "PLAN")] = None,
+    bound: Annotated[float | None, _search("Then spend this long on an upper bound.", "SECONDS")] = None,
+    as_json: AsJson = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Plan the routes, and print their timetables.
+
+    Ctrl-C ends the search early, and still prints and saves the best plan.
+    """
+    from .. import TOPTWProblem
+    from ..algorithms import make_algorithm
+    from .search import prove, search
+
+    termination = _termination(time, generations)
+    seed = secrets.randbelow(1_000_000) if seed is None else checks.whole("--seed", seed)
+    bound = None if bound is None else _seconds("--bound", bound)
+    source = inputs.load(file)
+    outputs = Outputs(source, out, plot, keep=[inputs.path(file), inputs.matrix])
+    problem = TOPTWProblem(source.instance, m=inputs.m)
+    solver = make_algorithm(algorithm, initial=_initial(source, problem.fleet, initial), workers=workers)
+    tell("note", *([f"the sample is {inputs.path(file)}"] if inputs.sample else []), *source.notes)
+
+    plan, run = search(problem, solver, termination, seed)
+    extra = source_keys(source) | {"version": __version__, "algorithm": algorithm, "seed": seed} | run
+    if bound is not None and not run["interrupted"]:
+        outputs.save(plan, extra)  # a long proof must not put the plan at risk
+        plan, proof = prove(problem, plan, bound)
+        extra |= proof
+    outputs.deliver(plan, extra, as_json, _summary(plan, extra))
+
+
+def _seconds(name: str, value: float) -> float:
+    if checks.number(name, value, most=1e9) == 0:
+        raise ValueError(f"{name} must be more than 0 seconds")
+    return value
+
+
+def _termination(time: float | None, generations: int | None) -> tuple[str, float]:
+    if generations is None:
+        return "time", SECONDS if time is None else _seconds("--time", time)
+    if time is not None:
+        raise ValueError("give --time or --generations, not both")
+    return "n_gen", checks.whole("--generations", generations, 1)
+
+
+def _initial(source: Source, fleet: Fleet, path: Path | None) -> list[list[int]] | None:
+    if path is None:
+        return None
+    routes = read_routes(source.instance, path)
+    try:
+        return judge(fleet, routes, Times(source.clock, source.date)).routes
+    except ValueError as rule:
+        raise ValueError(f"cannot start from {path}: {rule}") from None
+
+
+def _summary(plan: Plan, run: dict[str, Any]) -> list[str]:
+    lines = [
+        f"{'Interrupted' if run['interrupted'] else 'Searched'}: {run['algorithm']}, seed {run['seed']}, "
+        f"{counted(run['generations'], 'generation')} in {run['seconds']:.1f} s, "
+        f"best after {run['time_to_best']:.1f} s"
+    ]
+    if bound := run.get("bound"):
+        if bound["optimal"]:
+            lines.append(f"Optimal: no plan collects more than {exact(plan.prize)} ({bound['method']})")
+        else:
+            gap = brief(max(0, bound["value"] - plan.prize))
+            lines.append(f"Upper bound {brief(bound['value'])}, {gap} above this plan ({bound['method']})")
+    return lines

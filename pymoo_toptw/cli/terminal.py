@@ -1,0 +1,24 @@
+"""Consoles that take users' text literally."""
+
+import sys
+
+from rich.console import Console
+from rich.text import Text
+
+from ..export.labels import printable
+
+STYLES = {"note": "dim", "warning": "yellow", "error": "bold red"}
+UNWRAPPED = 10_000
+
+
+def console(*, stderr: bool = False) -> Console:
+    """Lines are wrapped for a terminal only, so that a file or a pipe gets each name whole."""
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else UNWRAPPED
+    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+
+
+def tell(kind: str, *messages: str) -> None:
+    """Put each note, warning or error on a line of standard error."""
+    for message in messages:
+        line = Text.assemble((f"{kind}: ", STYLES[kind]), printable(message))
+        console(stderr=True).print(line, soft_wrap=True)

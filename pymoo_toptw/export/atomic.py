@@ -1,0 +1,42 @@
+"""Write a file whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Collection
+from pathlib import Path
+
+
+def check_target(path: Path, suffixes: Collection[str]) -> None:
+    """Refuse a path that could not be written, so that no search is spent on it."""
+    target = Path(os.path.realpath(path))
+    if path.suffix.lower() not in suffixes:
+        cause = f"its name must end in one of {', '.join(suffixes)}"
+    elif not target.parent.is_dir():
+        cause = f"there is no folder {target.parent}"
+    elif target.exists() and not target.is_file():
+        cause = "it is a folder" if target.is_dir() else "it is not a regular file"
+    elif not os.access(target.parent, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
+        cause = "permission denied"
+    else:
+        return
+    raise ValueError(f"cannot write {path}: {cause}")
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace a file in one step. A link is followed, and an old file's permissions are kept."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".toptw-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        if draft.exists():
+            draft.unlink()

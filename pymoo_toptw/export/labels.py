@@ -1,0 +1,79 @@
+"""Numbers, times and names as people read them, alike on the terminal, in files and in pictures."""
+
+import datetime
+import re
+from dataclasses import dataclass
+
+DAY = 1440  # minutes
+
+# Control codes, line separators, overrides of the writing direction, and what UTF-8 or XML cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Text on one line, with the codes that a terminal would obey spelled out."""
+    return _UNPRINTABLE.sub(lambda code: " " if code[0] in "\t\r\n" else ascii(code[0])[1:-1], text)
+
+
+def spreadsheet_text(text: str) -> str:
+    """A cell that no spreadsheet takes for a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def exact(value: float) -> str:
+    """A number without the noise of binary fractions."""
+    return f"{value:.15g}" if float(value).is_integer() else f"{value:.13g}"
+
+
+def brief(value: float) -> str:
+    """A number to two decimals, or to three digits if it is below 1."""
+    return exact(round(value, 2)) if abs(value) >= 1 else f"{value:.3g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@dataclass(frozen=True)
+class Times:
+    """How to show times: as plain numbers, or, with `clock`, as minutes since midnight of `date`."""
+
+    clock: bool = False
+    date: datetime.date | None = None
+
+    def day(self, time: float) -> int:
+        """The day that a time falls on, from 0."""
+        return int(time // DAY) if self.clock else 0
+
+    def day_name(self, day: int) -> str:
+        return f"day {day + 1}" if self.date is None else f"{self._date(day):%a %d %b %Y}"
+
+    def short(self, time: float, day: int = 0) -> str:
+        """To the minute, in a timetable that starts on `day`. The night after reads 01:30+1."""
+        if not self.clock:
+            return brief(time)
+        days, minutes = divmod(round(time) - day * DAY, DAY)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + (f"{days:+}" if days else "")
+
+    def full(self, time: float) -> str:
+        """To the second and with its day, so that it stands alone."""
+        if not self.clock:
+            return exact(time)
+        day, seconds = divmod(round(time * 60), DAY * 60)
+        hour = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        if self.date is not None:
+            return f"{self._date(day)} {hour}"
+        return f"day {day + 1} {hour}" if day else hour
+
+    def span(self, length: float) -> str:
+        """A duration."""
+        if not self.clock:
+            return brief(length)
+        hours, minutes = divmod(round(length), 60)
+        return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+    def _date(self, day: int) -> datetime.date:
+        assert self.date is not None
+        if day > (datetime.date.max - self.date).days:
+            raise ValueError(f"a time lies {day:,} days after {self.date}: are all times in minutes?")
+        return self.date + datetime.timedelta(days=day)

@@ -1,0 +1,24 @@
+"""The picture that `toptw solve --plot` saves: the routes beside their timetable."""
+
+import io
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from ..export.atomic import write_atomically
+from ..model import Instance, Plan
+from .routes import plot_routes
+from .timetable import height, plot_timetable
+
+
+def save_sheet(instance: Instance, plan: Plan, path: Path, *, clock: bool, geographic: bool) -> None:
+    figure = Figure(figsize=(12, max(5.5, height(plan))), layout="constrained")
+    left, right = figure.subplots(1, 2, width_ratios=(6, 5))
+    plot_timetable(instance, plan, right, clock=clock)  # first, since its labels decide the map's room
+    plot_routes(instance, plan, left, geographic=geographic)
+    content = io.BytesIO()
+    # In SVG text stays text, so the viewer's fonts cover every script.
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "toptw"}):
+        figure.savefig(content, format=path.suffix[1:].lower(), dpi=150)
+    write_atomically(path, content.getvalue())
