@@ -1,0 +1,46 @@
+"""A bound that takes one pass over the travel matrix, whatever the size of the instance."""
+
+import math
+
+import numpy as np
+
+from ..model import Fleet
+from ..model.checks import Floats
+from .network import HUGE, stretched
+
+
+def knapsack_bound(fleet: Fleet, weights: Floats) -> float:
+    """The most weight that fits the fleet's pooled time, and its pooled capacity, if stops can be split."""
+    instance = fleet.instance
+    shifts = [stretched(min(terms.closes, HUGE)) - terms.opens for terms in fleet.terms]
+    capacity = sum(stretched(min(terms.capacity, HUGE)) for terms in fleet.terms)
+    into, out_of = _shortest_legs(fleet)
+    # A route pays for the leg into each stop and for the leg out of it, so also for the mean of the two.
+    limits = [(instance.service + legs, sum(shifts)) for legs in (into, out_of, (into + out_of) / 2)]
+    return min(_fill(weights, sizes, room) for sizes, room in [*limits, (instance.demand, capacity)])
+
+
+def _shortest_legs(fleet: Fleet) -> tuple[Floats, Floats]:
+    """Per node, the least travel to it and from it on any route."""
+    travel = fleet.instance.travel
+    into = np.full(len(travel), math.inf)
+    out_of = np.zeros(len(travel))
+    is_open = any(terms.end is None for terms in fleet.terms)
+    for node in np.flatnonzero(fleet.reachable | ~fleet.is_customer):
+        legs = travel[node].copy()
+        legs[node] = math.inf
+        np.minimum(into, legs, out=into)
+        out_of[node] = 0 if is_open else legs.min()
+    return into, out_of
+
+
+def _fill(weights: Floats, sizes: Floats, room: float) -> float:
+    """Dantzig's bound: take the densest items first, and a part of the first that does not fit."""
+    wanted = (weights > 0) & (sizes <= room)
+    weights, sizes = weights[wanted], sizes[wanted]
+    order = np.lexsort((sizes, sizes / weights))
+    weights, sizes = weights[order], sizes[order]
+    whole = int(np.searchsorted(np.cumsum(sizes), room, side="right"))
+    if whole == len(sizes):
+        return float(weights.sum())
+    return float(weights[:whole].sum() + weights[whole] * ((room - sizes[:whole].sum()) / sizes[whole]))
