@@ -13,7 +13,7 @@ from .search import INTEGER, KNAPSACK, LINEAR, Search
 
 LONGEST = 1e6  # seconds; the timers of some systems take no more
 RELAXED = {
-    KNAPSACK: "the order of stops and their windows are relaxed, and the vehicles pool their time and capacity",
+    KNAPSACK: "the order of stops and their windows are relaxed, and vehicles pool their time and capacity",
     LINEAR: "stops and legs may be taken in part, and times and loads are rounded in the routes' favour",
     INTEGER: "branch and cut did not finish, and times and loads are rounded in the routes' favour",
 }
@@ -61,7 +61,7 @@ def upper_bound(problem: HasFleet, seconds: float = 60, plan: Plan | None = None
 
     # Required stops outrank any prize, so their number is settled first, in up to half of the time.
     required = fleet.instance.required & fleet.reachable
-    first = Search(fleet, Goal(1.0 * required), plan)
+    first = Search(fleet, Goal(required.astype(float)), plan)
     notes = _run(first, (time.monotonic() + deadline) / 2)
     served = int(first.goal.worth(first.plan))
     units, per_prize = fleet.instance.prize_units

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
@@ -52,7 +53,8 @@ def _reachability(network: Network, use: Floats, node: int, depot: int, allowed:
 
 def _entry_cut(network: Network, node: int, inside: Mask, touching: Mask, crossing: Mask) -> Cut:
     """If `node` is served, one of the arcs that touch the nodes `inside` is a `crossing` one."""
-    nodes = (np.arange(len(network)) == node).astype(float)
+    nodes = np.zeros(len(network))
+    nodes[node] = 1
     entries, others = touching & crossing, touching & ~crossing
     if entries.sum() <= others.sum():
         return _cut(network, -1.0 * entries, nodes)
@@ -71,6 +73,6 @@ def _conflict(network: Network, use: Floats, node: int, ends: Indices, barred: M
         yield _cut(network, 1.0 * (barred & (ends == other)), nodes)
 
 
-def _cut(network: Network, arcs: Floats, nodes: Floats) -> Cut:
+def _cut(network: Network, arcs: ArrayLike, nodes: ArrayLike) -> Cut:
     weights = np.r_[arcs, nodes]
     return Cut(network.keys[weights != 0], weights[weights != 0])

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # HiGHS is asked to stop this many seconds early, and the share of its time too, so that it can answer.
 RESERVE_SECONDS, RESERVE_SHARE = 0.2, 0.02
 MARK = b"<answer of HiGHS>"  # sets the answer apart from anything that the interpreter prints as it starts
-# With a good plan in hand the task is a proof, where heuristics and strong branching cost more than they save.
+# With a good plan in hand, heuristics and strong branching cost the proof more than they save.
 # SciPy hands these to HiGHS, and skips those that its release of HiGHS does not have.
 PROVING = {
     "mip_pscost_minreliable": 0,

@@ -46,7 +46,7 @@ class Program(NamedTuple):
 def build_program(
     networks: Sequence[Network], weights: Floats, best: int, quotas: Sequence[Quota], *, flows: bool
 ) -> Program:
-    """Seek stops whose `weights` sum to more than `best`. Without `flows`, only totals of time and load count."""
+    """Seek stops whose `weights` sum to more than `best`. Without `flows`, time and load count in total."""
     blocks = [_Block(network, flows) for network in networks]
     visits = sparse.hstack([block.visits(len(weights)) for block in blocks], format="csr")
     shared = [visits, *(-csr_matrix(quota.stops, dtype=float) @ visits for quota in quotas)]
@@ -115,7 +115,7 @@ class _Block:
         return csr_matrix(used[None]) @ self.arc - resource.limit * self.node[SOURCE]
 
     def _flow(self, k: int, flow: Resource) -> csr_matrix:
-        """The level on an arc is `low` plus a surplus, or 0 if it is unused, and never falls at a customer."""
+        """An arc's level is `low` plus a surplus, or 0 if it is unused. It never falls at a customer."""
         arcs = len(flow.low)
         surplus = self.surplus[k * arcs : (k + 1) * arcs]
         level = _scaled(self.arc, flow.low) + surplus
