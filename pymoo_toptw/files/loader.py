@@ -1,19 +1,35 @@
-"""From a file to an instance."""
+"""From a source and options to an instance."""
 
 import datetime
-from dataclasses import dataclass
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-from scipy.spatial.distance import cdist
-
-from ..model import Instance, Vehicle, check_size
-from .text import read_text
+from ..model import Instance, Vehicle
+from ..model.checks import Window
+from ..model.rules import lenient
+from .clock import DAY
+from .draft import Draft, few
+from .grid import from_records
+from .layouts import read_file
+from .options import Options
+from .routes import vehicles
+from .stops import read_stops
+from .text import naming
+from .travel import travel_times
 
 
 @dataclass(frozen=True)
 class Source:
-    """An instance, and how it was read."""
+    """An instance, and how it was read.
+
+    Attributes:
+        notes: What a user should be told: the columns used and ignored, and every assumption.
+        clock: Times are minutes since the first day's midnight, so day k begins at 1440 k.
+        geographic: The coordinates are (lon, lat).
+        date: The first day, if one was given.
+    """
 
     instance: Instance
     notes: tuple[str, ...] = ()
@@ -23,32 +39,104 @@ class Source:
 
 
 def read_instance(source: Any, **options: Any) -> Instance:
+    """Read a file, a DataFrame or a list of dicts. It is `load(source, **options).instance`."""
     return load(source, **options).instance
 
 
-def load(source: Any, *, customers: int | None = None, rounding: Any = "auto", **options: Any) -> Source:
-    lines = [line.split() for line in read_text(source).splitlines() if line.strip()]
-    chao = lines[0][0] == "n"
-    rows = [[float(cell) for cell in line] for line in lines[3 if chao else 2 :]]
-    if len(rows) != (int(lines[0][1]) if chao else int(lines[0][2]) + 1):
-        raise ValueError(f"{source} is cut off")
-    check_size(len(rows))
-    fields: dict[str, Any]
-    if chao:
-        table = np.array(rows if customers is None else [*rows[:-1][: customers + 1], rows[-1]])
-        coords, decimals = table[:, :2], None
-        fields = {
-            "prize": table[:, 2],
-            "windows": [(0, float(lines[2][1]))] * len(table),
-            "vehicles": [Vehicle(0, len(table) - 1)] * int(lines[1][1]),
-        }
-    else:
-        table = np.array([row[1:5] + row[-2:] for row in rows])
-        decimals = 2 if (table[:, :2] % 1).any() else 1
-        table = table if customers is None else table[: customers + 1]
-        coords, fields = table[:, :2], {"service": table[:, 2], "prize": table[:, 3], "windows": table[:, 4:]}
-    decimals = decimals if rounding == "auto" else None if rounding == "none" else rounding
-    if decimals is not None:
-        scale = 10.0**decimals
-        fields["travel"] = np.floor((cdist(coords, coords) + 2e-15 * np.abs(coords).max()) * scale) / scale
-    return Source(Instance(coords=coords, **fields))
+def load(source: Any, **options: Any) -> Source:
+    """Read a benchmark file or a table of stops. The layout is found from the content.
+
+    Args:
+        source: A path, a DataFrame or a list of dicts.
+
+    Keyword Args:
+        customers: Keep the depots and this many of the first customers.
+        rounding: "auto" for the literature's rule, None or "none", or the decimals to truncate travel to.
+        matrix: Travel times: a CSV or xlsx file, a saved OSRM reply, a DataFrame or an array.
+        speed: km/h for lat and lon (5 by default). With x and y or a matrix it turns distance into time.
+        date: The first day, for hours that depend on the day.
+        days: Plan one route a day.
+        depot: Where routes start: a name or a node number.
+        end: Where routes end, if not where they start.
+        open_routes: Routes end at their last stop.
+        shift: "9:00-17:00" or a pair of times. It replaces the depot's hours.
+        capacity: The most demand on a route.
+        finish_by_close: A visit must end by closing time, not just start. By default, with clock times.
+        encoding: That of a text file without a byte-order mark.
+        decimal: "." or ",", for a file that leaves it in doubt.
+        sheet: The name of a workbook's sheet.
+        columns: Headings for fields, such as `{"prize": "Stars"}`.
+
+    `depot`, `end`, `shift` and `capacity` also take a list, with one entry per day or vehicle.
+    """
+    checked = Options.checked(options)
+    if not isinstance(source, str | os.PathLike):
+        return _assemble(read_stops(from_records(source), checked), checked)
+    with naming(os.fspath(source)):
+        return _assemble(read_file(source, checked), checked)
+
+
+def _assemble(draft: Draft, options: Options) -> Source:
+    fleet = vehicles(draft, options)
+    homes = {node for vehicle in fleet for node in (vehicle.start, vehicle.end) if node is not None}
+    keep = _kept(draft, homes, options.customers)
+    windows = _start_windows(draft, [node for node in keep if node not in homes], options)
+    if draft.clock:
+        horizon = max((options.days or 1) * DAY, *(vehicle.shift[1] for vehicle in fleet if vehicle.shift))
+        windows = [_within(entry, horizon) for entry in windows]
+
+    def kept(values: Any) -> Any:
+        return None if values is None else [values[node] for node in keep]
+
+    instance = Instance(
+        prize=kept(draft.prize),
+        travel=travel_times(draft, keep, options),
+        coords=kept(draft.coords),
+        service=kept(draft.service),
+        windows=kept(windows),
+        required=kept(draft.required),
+        demand=kept(draft.demand),
+        names=kept(draft.names),
+        vehicles=[_renumbered(vehicle, keep) for vehicle in fleet],
+    )
+    clock = draft.clock or (options.shift_on_clock and (options.days or 1) == 1)
+    return Source(instance, tuple(draft.notes), clock, draft.geographic, options.date)
+
+
+def _kept(draft: Draft, homes: set[int], customers: int | None) -> list[int]:
+    others = [node for node in range(len(draft.names)) if node not in homes]
+    if customers is not None and customers > len(others):
+        raise ValueError(f"customers is {customers}, but there are only {len(others)}")
+    cut = [] if customers is None else others[customers:]
+    if lost := [draft.names[node] for node in cut if draft.required and draft.required[node]]:
+        draft.notes.append(f"Required, but not among the first {customers} customers: {few(lost)}.")
+    return sorted([*homes, *others[:customers]])
+
+
+def _renumbered(vehicle: Vehicle, keep: list[int]) -> Vehicle:
+    end = None if vehicle.end is None else keep.index(vehicle.end)
+    return replace(vehicle, start=keep.index(vehicle.start), end=end)
+
+
+def _start_windows(draft: Draft, customers: Sequence[int], options: Options) -> list[list[Window] | None]:
+    """The model's windows bound the start of service, so opening hours close earlier by its length."""
+    windows = list(draft.windows)
+    finish = draft.clock if options.finish_by_close is None else options.finish_by_close
+    limited = {node: hours for node in customers if (hours := windows[node])}
+    if limited and (finish or draft.clock):
+        draft.notes.append(f"A visit must {'end' if finish else 'start'} by closing time.")
+    if not finish:
+        return windows
+    for node, hours in limited.items():
+        service = draft.service[node]
+        windows[node] = [(a, max(a, b - service)) for a, b in hours if service <= lenient(b - a)]
+    if too_long := [draft.names[node] for node in limited if not windows[node]]:
+        draft.notes.append(f"The visit is longer than the opening hours at {few(too_long)}.")
+    return windows
+
+
+def _within(windows: list[Window] | None, horizon: float) -> list[Window] | None:
+    """Without the eve of the trip and the day after it."""
+    if windows is None:
+        return None
+    return [(max(a, 0), b) for a, b in windows if (a >= 0 or b > 0) and a < horizon]

@@ -1,8 +1,85 @@
 """The one place where files are opened and decoded."""
 
-from os import PathLike
-from pathlib import Path
+import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+FilePath = str | os.PathLike[str]
+
+MAX_BYTES = 128_000_000
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+NOT_TEXT = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file: save it as xlsx or CSV",
+    b"\x1f\x8b": "compressed with gzip: unpack it first",
+    b"PK\x03\x04": "a zip archive or a workbook, not text",
+    b"%PDF": "a PDF, not text",
+}
 
 
-def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
-    return Path(path).read_text(encoding or "utf-8-sig")
+def read_text(path: FilePath, encoding: str | None = None) -> str:
+    """The text of a file, with every line ending in a plain newline."""
+    with naming(os.fspath(path)):
+        return decode(read_bytes(path), encoding, [])
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Put the file, row or option in front of a ValueError's message."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
+def read_bytes(path: FilePath) -> bytes:
+    with open(path, "rb") as file:
+        # A pipe has no size, so the read is bounded too.
+        if (
+            os.fstat(file.fileno()).st_size <= MAX_BYTES
+            and len(data := file.read(MAX_BYTES + 1)) <= MAX_BYTES
+        ):
+            return data
+    raise ValueError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """A byte-order mark outranks `encoding`, since one option serves both a table and its matrix."""
+    for start, kind in NOT_TEXT.items():
+        if data.startswith(start):
+            raise ValueError(f"the file is {kind}")
+    marked = next((name for mark, name in MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked(data, notes)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise ValueError(f"there is no text encoding {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"line {line} is not {encoding} text: give its encoding, or save as UTF-8") from None
+    text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
+    if "\0" in text:
+        raise ValueError("the file is not text")
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked(data: bytes, notes: list[str]) -> str:
+    head = data[:1000].rstrip(b"\0")
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        notes.append(
+            "The file is not UTF-8 and was read as Windows-1252. If names look wrong, give its encoding."
+        )
+        return "cp1252"
+    return "utf-8"

@@ -1,0 +1,98 @@
+"""The syntax of VRPLIB: settings, and sections of rows. An unknown keyword is refused by name."""
+
+from collections.abc import Iterator
+
+from ..model import check_size, checks
+from .benchmarks import in_order
+from .cells import Numbers, quoted
+from .lines import Line
+from .text import naming
+
+REMARKS = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"}
+SETTINGS = {"TYPE", "DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "COST_LIMIT"}
+SETTINGS |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
+SECTIONS = {
+    "NODE_COORD",
+    "DISPLAY_DATA",
+    "DEMAND",
+    "TIME_WINDOW",
+    "SERVICE_TIME",
+    "PRIZE",
+    "DEPOT",
+    "EDGE_WEIGHT",
+}
+
+
+class Keywords:
+    """The settings and sections of a file, and the ids of its nodes."""
+
+    def __init__(self, lines: Iterator[Line]) -> None:
+        self.settings: dict[str, str] = {}
+        self.sections: dict[str, list[Line]] = {}
+        rows: list[Line] | None = None
+        for line in lines:
+            if line.words[0].upper() == "EOF":
+                break
+            if line.words[0][0].isalpha() or rows is None:
+                with naming(line.place):
+                    rows = self._keyword(line)
+            else:
+                rows.append(line)
+        else:
+            if "DEPOT" not in self.sections:
+                raise ValueError("the file is cut off: it has neither a DEPOT_SECTION nor EOF")
+        self.nodes = checks.whole("DIMENSION", self.whole("DIMENSION"), 1)
+        per_node = (rows for name, rows in self.sections.items() if name not in ("DEPOT", "EDGE_WEIGHT"))
+        self.ids = sorted(row.whole(0) for row in next(per_node, []))
+
+    def _keyword(self, line: Line) -> list[Line] | None:
+        """Record a setting, or open a section and return its rows."""
+        key, _, value = (part.strip() for part in " ".join(line.words).upper().partition(":"))
+        section = key.removesuffix("_SECTION").replace("NODE_SCORE", "PRIZE")
+        if key in self.settings or (key != section and section in self.sections):
+            raise ValueError(f"{key} occurs twice")
+        if key.endswith("_SECTION") and section in SECTIONS and not value:
+            return self.sections.setdefault(section, [])
+        if key in SETTINGS:
+            self.settings[key] = value
+            check_size(self.whole("DIMENSION", "0"))
+        elif key not in REMARKS:
+            raise ValueError(f"{quoted(key)} is not supported")
+        return None
+
+    def text(self, key: str, default: str | None = None) -> str:
+        if (value := self.settings.get(key, default)) is None:
+            raise ValueError(f"{key} is missing")
+        return value
+
+    def choice(self, key: str, supported: set[str], default: str | None = None) -> str:
+        if (value := self.text(key, default)) not in supported:
+            raise ValueError(f"{key} {quoted(value)} is not supported, only {', '.join(sorted(supported))}")
+        return value
+
+    def whole(self, key: str, default: str | None = None) -> int:
+        text = self.text(key, default)
+        with naming(key):
+            return Numbers().whole(text)
+
+    def amount(self, key: str) -> float | None:
+        with naming(key):
+            return Numbers().amount(self.settings[key]) if key in self.settings else None
+
+    def section(self, name: str) -> list[Line]:
+        if name not in self.sections:
+            raise ValueError(f"there is no {name}_SECTION")
+        return self.sections[name]
+
+    def by_node(self, name: str) -> list[Line]:
+        rows = self.section(name)
+        if len(rows) != self.nodes:
+            raise ValueError(f"{name}_SECTION has {len(rows)} rows, but DIMENSION is {self.nodes}")
+        ids = [row.whole(0) for row in rows]
+        order = in_order(ids, [row.place for row in rows])
+        for missing in set(self.ids).difference(ids):
+            raise ValueError(f"{name}_SECTION has no row for node {missing}")
+        return [rows[k] for k in order]
+
+    def column(self, name: str) -> list[float]:
+        return [row.values(2)[1] for row in self.by_node(name)]
