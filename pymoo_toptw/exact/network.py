@@ -121,7 +121,8 @@ def usable_windows(fleet: Fleet, terms: Terms) -> list[tuple[int, float, float]]
 def build_network(fleet: Fleet, terms: Terms) -> Network:
     """Every feasible route of a vehicle on these terms is a path from SOURCE to SINK."""
     instance = fleet.instance
-    depots = [(terms.start, terms.opens, terms.opens), (terms.end or 0, terms.opens, terms.closes)]
+    end = terms.start if terms.end is None else terms.end
+    depots = [(terms.start, terms.opens, terms.opens), (end, terms.opens, terms.closes)]
     stops, opens, closes = zip(*depots, *usable_windows(fleet, terms), strict=True)
     stop, early, late = np.array(stops), np.array(opens), np.array(closes)
 

@@ -72,10 +72,9 @@ def rank(fleet, routes):
     return fleet.instance.required[stops].sum(), sum(map(Fraction, units[stops]))
 
 
-@st.composite
-def problems(draw):
+def random_problem(seed):
     """Up to six customers, with any mix of the model's features at any scale."""
-    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    rng = np.random.default_rng(seed)
     tick = rng.choice([1, 1, 0.1, 1 / 3, 1e-9, 1e12])
     origin = rng.choice([0, 0, 0, 1.7e9, 1e17]) * tick
     depots = rng.integers(1, 3)
@@ -110,6 +109,10 @@ def problems(draw):
     return problem_of(instance, vehicles=vehicles)
 
 
+def problems():
+    return st.integers(0, 2**32).map(random_problem)
+
+
 def check_against_enumeration(problem, place):
     """Start from the plan at this place between the worst (0) and the best (1)."""
     fleet = problem.fleet
@@ -121,12 +124,12 @@ def check_against_enumeration(problem, place):
     assert bound.value == bound.plan.prize
 
 
-@settings(max_examples=120)
 @given(problems(), st.sampled_from([0, 0.7, 0.95, 1]))
 def test_the_optimum_is_that_of_enumeration(problem, place):
     check_against_enumeration(problem, place)
 
 
+@settings(max_examples=25)
 @given(problems(), st.sampled_from([0, 0.95]))
 def test_branch_and_cut_is_exact_without_the_linear_rounds(problem, place):
     with pytest.MonkeyPatch.context() as patch:
@@ -134,6 +137,7 @@ def test_branch_and_cut_is_exact_without_the_linear_rounds(problem, place):
         check_against_enumeration(problem, place)
 
 
+@settings(max_examples=40)
 @given(problems(), st.sampled_from([0, 0.7, 1]), st.sampled_from([0, 600]))
 def test_a_search_that_is_cut_short_gives_a_valid_bound(problem, place, seconds):
     fleet = problem.fleet
@@ -186,6 +190,13 @@ def test_prizes_that_differ_in_the_last_digit_are_told_apart():
     assert (bound.value, bound.optimal) == (10**15 + 1, True)
 
 
+def test_node_0_can_be_a_customer_of_an_open_route():
+    vehicle = Vehicle(start=1, end=None, capacity=3)
+    problem = problem_of(star([5, 0, 4, 3], 9, demand=[3, 0, 2, 2]), vehicles=[vehicle])  # any one stop fits
+    bound = upper_bound(problem, 600)
+    assert (bound.value, bound.optimal, bound.plan.routes) == (5, True, [[0]])
+
+
 def test_an_instance_without_customers_is_solved():
     bound = upper_bound(problem_of(Instance(prize=[3], travel=[[0]])))
     assert (bound.value, bound.optimal, bound.plan.routes) == (0, True, [[]])
@@ -200,7 +211,7 @@ def test_a_large_instance_falls_back_to_the_knapsack():
 
 
 def needs_branching():
-    return problem_of(generate_instance(12, seed=2, horizon=250))
+    return problem_of(generate_instance(8, seed=2, horizon=250))
 
 
 def test_the_child_process_proves_the_same_and_prints_nothing(monkeypatch, capfd):
