@@ -1,6 +1,27 @@
 """The Team Orienteering Problem with Time Windows for pymoo."""
 
 from ._version import __version__
+from .algorithms import ACS, HybridACS, TargetPrize, memetic_ga, permutation_ga
+from .files import read_instance
 from .model import Instance, Plan, Vehicle, generate_instance
+from .operators import AntSampling, CrossExchange, DuplicatePlans
+from .problem import HTOPTWProblem, TOPTWProblem
 
-__all__ = ["Instance", "Plan", "Vehicle", "__version__", "generate_instance"]
+__all__ = [
+    "ACS",
+    "AntSampling",
+    "CrossExchange",
+    "DuplicatePlans",
+    "HTOPTWProblem",
+    "HybridACS",
+    "Instance",
+    "Plan",
+    "TOPTWProblem",
+    "TargetPrize",
+    "Vehicle",
+    "__version__",
+    "generate_instance",
+    "memetic_ga",
+    "permutation_ga",
+    "read_instance",
+]

@@ -33,6 +33,12 @@ def number(name: str, value: Any, least: float = 0, most: float = math.inf) -> f
     return float(value)
 
 
+def flag(name: str, value: Any) -> bool:
+    if not np.isscalar(value) or value not in (0, 1):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def length(name: str, values: Any) -> int:
     listed = np.iterable(values) and not isinstance(values, str | bytes | dict | set)
     if not listed or not isinstance(values, Sized):

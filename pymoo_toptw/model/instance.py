@@ -164,10 +164,8 @@ def _per_node(name: str, values: Any, n: int) -> list[Any]:
 
 
 def _flags(required: Any, n: int) -> NDArray[np.bool_]:
-    for node, flag in enumerate(_per_node("required", required, n)):
-        if not np.isscalar(flag) or flag not in (0, 1):
-            raise ValueError(f"required[{node}] must be True or False, not {flag!r}")
-    return np.array(required, dtype=bool)
+    flags = _per_node("required", required, n)
+    return np.array([checks.flag(f"required[{node}]", flag) for node, flag in enumerate(flags)])
 
 
 def _windows(windows: Any, n: int) -> tuple[tuple[Window, ...], ...]:

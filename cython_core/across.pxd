@@ -1,0 +1,35 @@
+# CROSS moves in which a chain holds a depot copy. They split, merge and re-rank tours.
+
+from .deadline cimport Deadline
+from .network cimport Net, Value
+from .rng cimport Rng
+from .rules cimport Route
+from .tours cimport Tours
+
+
+cdef struct Swap:
+    # Swap the genes i .. i + la - 1 of the giant tour with the later j .. j + lb - 1.
+    int i
+    int la
+    int j
+    int lb
+
+
+cdef class Across:
+    cdef Tours tours
+    cdef const Net* net
+    cdef Deadline deadline
+    cdef int max_chain
+    cdef int[::1] giant  # every tour in use, each followed by a depot copy
+    cdef int[::1] tour_at  # per position of `giant`
+    cdef int[::1] tour_start  # per tour
+    cdef int length
+
+    # Make one improving move, if there is one, and return whether there was.
+    cdef int improve(self, Rng* rng) except -1 nogil
+
+    cdef void lay_out(self) noexcept nogil
+    cdef bint improve_with(self, int start, int size) noexcept nogil
+    cdef bint may_merge(self, int start, int size) noexcept nogil
+    cdef bint improves(self, Swap swap) noexcept nogil
+    cdef void apply(self, Swap swap) noexcept nogil

@@ -1,0 +1,197 @@
+"""The local search (section 3.5 of the paper): descents by CROSS exchange, and a few steps uphill."""
+
+import numpy as np
+
+from libc.math cimport fabs
+from libc.stdint cimport uint64_t
+
+from .across cimport Across
+from .deadline cimport Deadline
+from .exchange cimport Exchange, Move
+from .network cimport Net, Network, Value, allocate
+from .rng cimport Rng, bits, mix, shuffle
+from .rules cimport Route
+from .tours cimport Tours
+
+
+cdef class CrossSearch:
+    cdef Tours tours
+    cdef const Net* net
+    cdef Exchange exchange
+    cdef Across across
+    cdef Deadline deadline
+    cdef Rng rng
+    cdef int non_improving
+    cdef Route loose  # the reachable stops in no tour, as one more tour without a vehicle
+    cdef int[::1] order
+    # Ants share most of their tours, so a table of the pairs that hold no improving move saves most scans.
+    cdef uint64_t[::1] codes  # per tour, a hash of its stops and their bars
+    cdef uint64_t[::1] exhausted
+    cdef double[::1] P
+
+    def __cinit__(
+        self, Network network, int max_chain, int max_across, int non_improving, bint reserve, Deadline deadline, P
+    ):
+        self.tours, self.net = Tours(network, reserve), &network.net
+        self.deadline, self.non_improving = deadline, non_improving
+        self.exchange = Exchange(network, max_chain, deadline)
+        self.across = Across(self.tours, max_across, deadline)
+        self.loose.room = self.net.size
+        self.loose.node = <int*>allocate(self.tours.memory, self.net.size + 2, sizeof(int))
+        self.order = np.empty(self.tours.limit + 1, dtype=np.intc)
+        self.codes = np.empty(self.tours.limit + 1, dtype=np.uint64)
+        self.exhausted = np.zeros(1 << min(20, 8 + int(self.net.size).bit_length()), dtype=np.uint64)
+        self.P = P
+
+    def search(self, int[:, ::1] X, const uint64_t[::1] seeds):
+        """Replace each row by the best giant tour that its search meets."""
+        cdef int row
+        with nogil:
+            for row in range(X.shape[0]):
+                if self.deadline.due():
+                    break
+                self.rng = seeds[row]
+                self.search_from(&X[row, 0])
+
+    cdef int search_from(self, int* genes) except -1 nogil:
+        cdef Value value
+        cdef double travel
+        cdef int failures
+        self.load(genes)
+        while True:
+            self.exchange.barred[:] = False
+            self.descend()
+            while self.across.improve(&self.rng):
+                self.descend()
+            self.store(genes)
+            value, travel = self.tours.value(), self.tours.travel() - self.net.epsilon
+            failures = 0
+            while self.tours.value() < value or (self.tours.value() == value and self.tours.travel() >= travel):
+                if failures == self.non_improving or self.deadline.due() or not self.step_uphill():
+                    return 0
+                failures += 1
+                self.descend()
+
+    cdef void load(self, const int* genes) noexcept nogil:
+        cdef int k, node, count
+        self.tours.read(genes)
+        count, self.tours.n_loose, self.loose.size = self.tours.n_loose, 0, 0
+        for k in range(count):
+            node = self.tours.loose[k]
+            if self.net.stops[node].reachable:
+                self.loose.size += 1
+                self.loose.node[self.loose.size] = node
+            else:
+                self.tours.loose[self.tours.n_loose] = node
+                self.tours.n_loose += 1
+
+    cdef void store(self, int* genes) noexcept nogil:
+        cdef int k
+        for k in range(self.loose.size):
+            self.tours.loose[self.tours.n_loose + k] = self.loose.node[k + 1]
+        self.tours.n_loose += self.loose.size
+        self.tours.write(genes)
+        self.tours.n_loose -= self.loose.size
+
+    cdef int descend(self) except -1 nogil:
+        """Improve the levels from the top down, until a whole pass finds nothing."""
+        cdef int r
+        cdef bint improved = True
+        while improved:
+            improved = False
+            self.keep_spare_tours()
+            while self.improve_level(0, self.net.m):
+                improved = True
+            if self.P[0] and improved:
+                self.keep_spare_tours()
+            for r in range(self.net.m, self.tours.count):
+                while self.improve_level(r, r + 1):
+                    improved = True
+        return 0
+
+    cdef void keep_spare_tours(self) noexcept nogil:
+        """End the reserve with an empty tour of each kind: the paper's unused depot copies."""
+        cdef int r, used = self.tours.count
+        while used > self.net.m and self.tours.routes[used - 1].size == 0:
+            used -= 1
+        self.tours.count = used
+        for r in range(1 if self.net.kinds == 1 else self.net.m):
+            self.tours.open_tour()
+        for r in range(self.tours.count + 1):
+            self.rehash(r)
+
+    cdef inline Route* tour(self, int r) noexcept nogil:
+        return &self.tours.routes[r] if r < self.tours.count else &self.loose
+
+    cdef void rehash(self, int r) noexcept nogil:
+        cdef const Route* route = self.tour(r)
+        cdef uint64_t code = mix(1 if route.vehicle == NULL else route.vehicle.kind + 2)
+        cdef int k
+        for k in range(1, route.size + 1):
+            code = mix(code + 2 * route.node[k] + self.exchange.barred[route.node[k]] + 1)
+        self.codes[r] = code
+
+    cdef int improve_level(self, int first, int end) except -1 nogil:
+        """One pass of the tours first .. end - 1 against themselves and all below, in random order."""
+        cdef int a, k, count
+        cdef bint improved = False
+        for a in range(first, end):
+            if self.deadline.due():
+                return False
+            count = self.tours.count + 1 - a
+            for k in range(count):
+                self.order[k] = a + k
+            shuffle(&self.rng, &self.order[0], count)
+            for k in range(count):
+                while self.improve_pair(a, self.order[k]):
+                    improved = True
+        return improved
+
+    cdef int improve_pair(self, int a, int b) except -1 nogil:
+        cdef Rng seed = bits(&self.rng)  # drawn in any case, so that the table never changes a result
+        cdef uint64_t key = mix(self.codes[a] + (a == b) + 2 * (b < self.net.m)) + self.codes[b]
+        cdef uint64_t* slot = &self.exhausted[key & (self.exhausted.shape[0] - 1)]
+        if slot[0] == key or self.deadline.due():
+            return False
+        self.exchange.look_for_improvement()
+        self.scan(a, b, seed)
+        if not self.exchange.found:
+            slot[0] = key
+            return False
+        self.make_move()
+        self.rehash(a)
+        self.rehash(b)
+        return True
+
+    cdef int scan(self, int a, int b, Rng seed) except -1 nogil:
+        if a == b:
+            return self.exchange.within(self.tour(a), seed)
+        return self.exchange.between(self.tour(a), self.tour(b), b < self.net.m, seed)
+
+    cdef int step_uphill(self) except -1 nogil:
+        """Make the best move that changes a scoring tour, and bar its stops so that it is not undone."""
+        cdef int a, b, k
+        cdef const Move* move = &self.exchange.move
+        self.exchange.look_for_best()
+        for a in range(self.net.m):
+            if self.deadline.due():
+                return False
+            for b in range(self.net.m if self.P[1] else a, self.tours.count + 1):
+                self.scan(a, b, bits(&self.rng))
+        if not self.exchange.found:
+            return False
+        self.make_move()
+        if self.P[2]:
+            self.exchange.barred[:] = False
+        for k in range(move.length_a + (0 if self.P[3] and move.length_a else move.length_b)):
+            self.exchange.barred[self.exchange.buffer[k]] = True
+        return True
+
+    cdef void make_move(self) noexcept nogil:
+        cdef const Move* move = &self.exchange.move
+        cdef bint level = move.b != move.a and move.b.vehicle != NULL and move.b - self.tours.routes < self.net.m
+        cdef Value value = move.a.value + level * move.b.value
+        cdef double travel = move.a.travel + level * move.b.travel
+        self.exchange.apply()
+        assert move.a.value + level * move.b.value == value + move.gain
+        assert fabs(move.a.travel + level * move.b.travel - travel - move.travel) <= self.net.epsilon

@@ -1,0 +1,58 @@
+# The CROSS neighbourhood of one or two tours: finding a move, apart from making it.
+
+from libc.stdint cimport uint64_t
+
+from .deadline cimport Deadline
+from .network cimport Net, Value
+from .rng cimport Rng
+from .rules cimport Route
+
+
+cdef struct Move:
+    # Swap the `length_a` stops after position `i` of tour `a` with the `length_b` after `j` of tour `b`.
+    # Tour a ranks no lower than tour b. Within one tour, a's chain comes first.
+    Route* a
+    Route* b
+    int i
+    int length_a
+    int j
+    int length_b
+    # What it does to a's level. Gain ranks first, then less travel.
+    Value gain
+    double travel
+
+
+cdef struct Sums:
+    # A tour's running sums up to and including each position, and how many stops after it may move.
+    Value* value
+    double* travel
+    double* load
+    int* movable
+
+
+cdef class Exchange:
+    cdef const Net* net
+    cdef Deadline deadline
+    cdef int max_chain
+    cdef unsigned char[::1] barred  # per node: not to be moved
+    cdef Move move  # the best so far, which a search must beat
+    cdef bint first  # stop at the first move that beats it
+    cdef bint found
+    cdef Sums sums_a, sums_b
+    cdef double[::1] into_b  # departures along a's chain, once it is in b
+    cdef int[::1] buffer
+    cdef list memory
+
+    cdef void look_for_improvement(self) noexcept nogil
+    cdef void look_for_best(self) noexcept nogil
+    # Search, starting at random positions. A tour b without a vehicle holds loose stops, under no rule.
+    cdef int within(self, Route* a, Rng rng) except -1 nogil
+    cdef int between(self, Route* a, Route* b, bint level, Rng rng) except -1 nogil
+    cdef void apply(self) noexcept nogil
+
+    cdef void tally(self, const Route* route, Sums* sums) noexcept nogil
+    cdef bint offer(self, Move move) noexcept nogil
+    cdef bint cut_within(self, Route* a, int i, int j) noexcept nogil
+    cdef bint cut_between(self, Route* a, Route* b, bint level, int i, int j) noexcept nogil
+    cdef int walk_into_b(self, const Route* a, const Route* b, int i, int j) noexcept nogil
+    cdef double travel_change_b(self, const Route* a, const Route* b, int i, int la, int j, int lb) noexcept nogil

@@ -1,0 +1,227 @@
+"""CROSS exchange moves, judged by walking only the stops that move."""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MIN
+from libc.string cimport memcpy, memmove
+
+from .network cimport Network, allocate, leg
+from .rng cimport below
+from .rules cimport carries, joins, refresh, step
+
+
+cdef class Exchange:
+    def __cinit__(self, Network network, int max_chain, Deadline deadline):
+        cdef Py_ssize_t size = network.net.size + 2
+        self.net, self.max_chain, self.deadline, self.memory = &network.net, max_chain, deadline, []
+        self.barred = np.zeros(size, dtype=np.uint8)
+        self.sums_a, self.sums_b = allocate_sums(self.memory, size), allocate_sums(self.memory, size)
+        self.into_b = np.empty(size)
+        self.buffer = np.empty(size, dtype=np.intc)
+
+    cdef void look_for_improvement(self) noexcept nogil:
+        self.move.gain, self.move.travel, self.first, self.found = 0, -self.net.epsilon, True, False
+
+    cdef void look_for_best(self) noexcept nogil:
+        self.move.gain, self.move.travel, self.first, self.found = INT64_MIN // 2, INFINITY, False, False
+
+    cdef bint offer(self, Move move) noexcept nogil:
+        """Keep a feasible move that beats the best so far; return whether the search is over."""
+        self.move, self.found = move, True
+        return self.first
+
+    cdef void tally(self, const Route* route, Sums* sums) noexcept nogil:
+        cdef int k
+        for k in range(1, route.size + 1):
+            sums.value[k] = sums.value[k - 1] + self.net.stops[route.node[k]].value
+            sums.load[k] = sums.load[k - 1] + self.net.stops[route.node[k]].demand
+        if route.vehicle != NULL:
+            for k in range(route.size + 1):
+                sums.travel[k + 1] = sums.travel[k] + route.onward[k]
+        sums.movable[route.size] = 0
+        for k in range(route.size, 0, -1):
+            sums.movable[k - 1] = 0 if self.barred[route.node[k]] else min(sums.movable[k] + 1, self.max_chain)
+
+    cdef int within(self, Route* a, Rng rng) except -1 nogil:
+        cdef int i, j, turn
+        if a.size < 2:
+            return 0
+        self.tally(a, &self.sums_a)
+        i = below(&rng, a.size - 1)
+        for turn in range(a.size - 1):
+            if turn % 16 == 15 and self.deadline.due():
+                break
+            i = i + 1 if i < a.size - 2 else 0
+            for j in range(i + 1, a.size):
+                if self.cut_within(a, i, j):
+                    return 0
+        return 0
+
+    cdef bint cut_within(self, Route* a, int i, int j) noexcept nogil:
+        """Bring the stops after j forward to follow i: X M Y becomes Y M X, where M may be empty."""
+        cdef const Net* net = self.net
+        cdef const int* node = a.node
+        cdef const int* movable = self.sums_a.movable
+        cdef int la, lb, end, last = node[i]
+        cdef double change, clock = a.depart[i], limit = net.stops[node[i + 1]].closes
+        cdef double opening = leg(net, node[i], node[j + 1]) - a.onward[i]
+        cdef double crossing = opening + leg(net, node[j], node[i + 1]) - a.onward[j]
+        # If all before j may move as one chain, the stops it passes need not be a chain themselves.
+        for lb in range(1, (a.size - j if j - i <= movable[i] else movable[j]) + 1):
+            end = j + lb
+            clock, last = step(net, last, clock, node[end]), node[end]
+            if clock > limit:
+                break
+            change = opening + leg(net, last, node[i + 1]) + leg(net, node[j], node[end + 1])
+            change -= a.onward[j] + a.onward[end]
+            if beats(0, change, &self.move) and rejoins(net, a, last, clock, i, j - i, j, end):
+                if self.offer(Move(a, a, i, j - i, j, lb, 0, change)):
+                    return True
+            for la in range(1, min(movable[i], j - i - 1) + 1 if lb <= movable[j] else 0):
+                change = crossing + leg(net, last, node[i + la + 1]) + leg(net, node[i + la], node[end + 1])
+                change -= a.onward[i + la] + a.onward[end]
+                if beats(0, change, &self.move) and rejoins(net, a, last, clock, i, la, j, end):
+                    if self.offer(Move(a, a, i, la, j, lb, 0, change)):
+                        return True
+        return False
+
+    cdef int between(self, Route* a, Route* b, bint level, Rng rng) except -1 nogil:
+        """`level` says that both tours score, so that only their travel can change."""
+        cdef int turn, _, i = below(&rng, a.size + 1), j = below(&rng, b.size + 1)
+        self.tally(a, &self.sums_a)
+        self.tally(b, &self.sums_b)
+        for turn in range(a.size + 1):
+            if turn % 16 == 15 and self.deadline.due():
+                break
+            i = i + 1 if i < a.size else 0
+            for _ in range(b.size + 1):
+                j = j + 1 if j < b.size else 0
+                if self.cut_between(a, b, level, i, j):
+                    return 0
+        return 0
+
+    cdef bint cut_between(self, Route* a, Route* b, bint level, int i, int j) noexcept nogil:
+        """Try every pair of chains that start after position i of a and position j of b."""
+        cdef const Net* net = self.net
+        cdef const Sums* sa = &self.sums_a
+        cdef const Sums* sb = &self.sums_b
+        cdef int la, lb, last = a.node[i], most = sa.movable[i], fitting = -1, affordable = most if level else 0
+        cdef double change, load, clock = a.depart[i], walked = 0
+        cdef Value taken = 0, gain = 0
+        for lb in range(sb.movable[j] + 1):
+            if lb:
+                walked += leg(net, last, b.node[j + lb])
+                clock, last = step(net, last, clock, b.node[j + lb]), b.node[j + lb]
+                if clock > a.latest[i + most + 1]:
+                    break
+                taken = sb.value[j + lb] - sb.value[j]
+            # The longer a's chain, the more prize it gives up and the more time it frees.
+            while affordable < most and taken - (sa.value[i + affordable + 1] - sa.value[i]) >= self.move.gain:
+                affordable += 1
+            for la in range(min(affordable, most), -1 if lb else 0, -1):
+                if la == a.size and lb == 0:
+                    change = -a.travel
+                elif clock > a.latest[i + la + 1]:
+                    break
+                elif joins(net, last, clock, a, i + la + 1):
+                    change = walked + leg(net, last, a.node[i + la + 1]) - (sa.travel[i + la + 1] - sa.travel[i])
+                else:
+                    continue
+                if not level:
+                    gain = taken - (sa.value[i + la] - sa.value[i])
+                    if not beats(gain, change, &self.move):
+                        continue
+                if fitting < 0:
+                    most = fitting = self.walk_into_b(a, b, i, j)
+                load = (sb.load[j + lb] - sb.load[j]) - (sa.load[i + la] - sa.load[i])
+                if la > most or not carries(a, load) or a.size - la + lb > a.room:
+                    continue
+                if b.vehicle != NULL and not (la == 0 and lb == b.size):
+                    if not carries(b, -load) or b.size - lb + la > b.room:
+                        continue
+                    if not joins(net, a.node[i + la] if la else b.node[j], self.into_b[la], b, j + lb + 1):
+                        continue
+                if level:
+                    if la == a.size and lb == b.size and a.vehicle.kind == b.vehicle.kind:
+                        continue  # the same plan
+                    change += self.travel_change_b(a, b, i, la, j, lb)
+                if beats(gain, change, &self.move) and self.offer(Move(a, b, i, la, j, lb, gain, change)):
+                    return True
+        return False
+
+    cdef int walk_into_b(self, const Route* a, const Route* b, int i, int j) noexcept nogil:
+        """Fill `into_b`; return the length of a's longest chain that is on time after position j of b."""
+        cdef int la, last, most = self.sums_a.movable[i]
+        if b.vehicle == NULL:
+            return most
+        self.into_b[0], last = b.depart[j], b.node[j]
+        for la in range(1, most + 1):
+            self.into_b[la], last = step(self.net, last, self.into_b[la - 1], a.node[i + la]), a.node[i + la]
+            if self.into_b[la] > b.vehicle.closes:
+                return la - 1
+        return most
+
+    cdef double travel_change_b(self, const Route* a, const Route* b, int i, int la, int j, int lb) noexcept nogil:
+        cdef double before = self.sums_b.travel[j + lb + 1] - self.sums_b.travel[j]
+        if la == 0:
+            return (0 if lb == b.size else leg(self.net, b.node[j], b.node[j + lb + 1])) - before
+        cdef double inner = self.sums_a.travel[i + la] - self.sums_a.travel[i + 1]
+        cdef double ends = leg(self.net, b.node[j], a.node[i + 1]) + leg(self.net, a.node[i + la], b.node[j + lb + 1])
+        return inner + ends - before
+
+    cdef void apply(self) noexcept nogil:
+        """Make `move`, and leave the stops that it moved in `buffer`."""
+        cdef Move* move = &self.move
+        cdef int* chain_a = &self.buffer[0]
+        cdef int* chain_b = chain_a + move.length_a
+        memcpy(chain_a, move.a.node + move.i + 1, move.length_a * sizeof(int))
+        memcpy(chain_b, move.b.node + move.j + 1, move.length_b * sizeof(int))
+        if move.a == move.b:
+            memmove(
+                move.a.node + move.i + move.length_b + 1,
+                move.a.node + move.i + move.length_a + 1,
+                (move.j - move.i - move.length_a) * sizeof(int),
+            )
+            memcpy(move.a.node + move.i + 1, chain_b, move.length_b * sizeof(int))
+            memcpy(move.a.node + move.j + move.length_b - move.length_a + 1, chain_a, move.length_a * sizeof(int))
+        else:
+            splice(move.a, move.i, move.length_a, chain_b, move.length_b)
+            splice(move.b, move.j, move.length_b, chain_a, move.length_a)
+        cdef bint feasible = refresh(self.net, move.a)
+        if move.b != move.a and move.b.vehicle != NULL:
+            feasible &= refresh(self.net, move.b)
+        assert feasible
+
+
+cdef Sums allocate_sums(list owner, Py_ssize_t size) except *:
+    return Sums(
+        <Value*>allocate(owner, size, sizeof(Value)),
+        <double*>allocate(owner, size, sizeof(double)),
+        <double*>allocate(owner, size, sizeof(double)),
+        <int*>allocate(owner, size, sizeof(int)),
+    )
+
+
+cdef inline bint beats(Value gain, double travel, const Move* rival) noexcept nogil:
+    return gain > rival.gain or (gain == rival.gain and travel < rival.travel)
+
+
+cdef bint rejoins(
+    const Net* net, const Route* route, int last, double clock, int i, int la, int j, int end
+) noexcept nogil:
+    """Having served Y, whether M, then X, then the stops after position `end` are on time."""
+    cdef int k, node
+    for k in range(i + la + 1, j + la + 1):
+        node = route.node[k if k <= j else k - j + i]
+        clock, last = step(net, last, clock, node), node
+        if clock > route.latest[end + 1]:
+            return False
+    return joins(net, last, clock, route, end + 1)
+
+
+cdef void splice(Route* route, int k, int removed, const int* chain, int added) noexcept nogil:
+    assert route.size + added - removed <= route.room
+    memmove(route.node + k + added + 1, route.node + k + removed + 1, (route.size - k - removed) * sizeof(int))
+    memcpy(route.node + k + 1, chain, added * sizeof(int))
+    route.size += added - removed

@@ -1,0 +1,32 @@
+# A giant tour split into its hierarchy: m scoring tours, reserve tours by rank, then the loose stops.
+# Reserve tour k runs on the terms of vehicle k mod m.
+
+from .network cimport Net, Network, Value
+from .rules cimport Route
+
+
+cdef class Tours:
+    cdef Network network
+    cdef const Net* net
+    cdef Route* routes
+    cdef int count  # tours in use, the last of them possibly empty
+    cdef int limit  # tours allocated
+    cdef int[::1] loose  # customers in no tour
+    cdef int n_loose
+    cdef int[::1] spill
+    cdef list memory
+
+    # Any permutation gives feasible tours. `read` trusts that it is one.
+    cdef void read(self, const int* genes) noexcept nogil
+    cdef void write(self, int* genes) noexcept nogil
+    # Start one more tour, empty; NULL if none is left.
+    cdef Route* open_tour(self) noexcept nogil
+    # Of the scoring tours.
+    cdef Value value(self) noexcept nogil
+    cdef double travel(self) noexcept nogil
+
+    cdef int read_scoring(self, const int* genes, int* spilt) noexcept nogil
+    cdef void add_to_reserve(self, int node) noexcept nogil
+
+
+cdef Route* allocate_routes(list owner, int count, int room) except NULL

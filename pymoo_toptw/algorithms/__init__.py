@@ -1,0 +1,40 @@
+"""The algorithms, and the names by which the command knows them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from .acs import ACS
+from .anytime import Anytime, Improvement
+from .genetic import memetic_ga, permutation_ga
+from .hybrid import HybridACS
+from .termination import TargetPrize
+
+__all__ = [
+    "ACS",
+    "ALGORITHMS",
+    "HybridACS",
+    "Improvement",
+    "TargetPrize",
+    "make_algorithm",
+    "memetic_ga",
+    "permutation_ga",
+]
+
+ALGORITHMS: dict[str, Callable[..., Anytime]] = {
+    "hybrid": HybridACS,
+    "acs": ACS,
+    "acs-no-reserve": partial(ACS, reserve=False),
+    "memetic": memetic_ga,
+    "ga": permutation_ga,
+}
+
+
+def make_algorithm(name: str, *, initial: Any = None, workers: int = 1) -> Anytime:
+    if name not in ALGORITHMS:
+        raise ValueError(f"unknown algorithm {name!r}: choose one of {', '.join(ALGORITHMS)}")
+    if name == "hybrid":
+        return HybridACS(initial=initial, workers=workers)
+    if workers != 1:
+        raise ValueError(f"workers is {workers}, but {name} runs on one core: only hybrid takes workers")
+    return ALGORITHMS[name](initial=initial)

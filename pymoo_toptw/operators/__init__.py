@@ -1,0 +1,7 @@
+"""pymoo operators over the kernels."""
+
+from .ants import AntSampling
+from .cross import CrossExchange
+from .duplicates import DuplicatePlans
+
+__all__ = ["AntSampling", "CrossExchange", "DuplicatePlans"]

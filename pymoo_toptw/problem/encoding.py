@@ -1,0 +1,118 @@
+"""Giant tours: permutations of the customers and the depot copies, and what they collect."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core import fill, tours
+from .._core.network import Network
+from ..model import Fleet
+from ..model.checks import Floats
+from .arrays import REQUIRED, Arrays
+
+Genes = NDArray[np.intc]
+Rank = tuple[int, float]
+
+
+class Scores(NamedTuple):
+    """One row per giant tour."""
+
+    levels: NDArray[np.int64]  # the kernels' value of the scoring tours, then of each reserve tour asked for
+    travel: Floats
+    visited: NDArray[np.bool_]
+    fingerprint: NDArray[np.uint64]  # equal for equal plans, whichever of two alike vehicles drives a route
+
+    def ranks(self) -> list[Rank]:
+        """Higher is better: required stops served, then prize, then less travel."""
+        return list(zip(self.levels[:, 0].tolist(), (-self.travel).tolist(), strict=True))
+
+
+class Encoding:
+    """The one door to the kernels' view of a problem. Immutable, so copies share it."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self.fleet = fleet
+        self.arrays = Arrays(fleet)
+        self.network = Network(self.arrays)
+        self.length = self.network.genes
+        self.best_possible = int(self.arrays.value.sum())
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Encoding":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Encoding, (self.fleet,)
+
+    def permutations(self, X: Any) -> Genes:
+        """A fresh, checked copy of a batch of vectors. Floats are read as random keys."""
+        try:
+            X = np.array(X.tolist() if getattr(X, "dtype", None) == np.dtype(object) else X)
+        except ValueError:
+            raise ValueError(f"X must hold vectors of length {self.length}, but their lengths differ") from None
+        if X.ndim != 2 or X.shape[1] != self.length:
+            raise ValueError(f"X must hold vectors of length {self.length}, but its shape is {X.shape}")
+        if X.dtype.kind == "f":
+            return _from_keys(X)
+        if X.dtype.kind not in "iu":
+            raise ValueError(f"X must hold whole numbers or random keys, not {X.dtype}")
+        for row in np.flatnonzero(~_is_permutation(X))[:1]:
+            raise ValueError(f"row {row} of X is no permutation of 0 to {self.length - 1}: {_fault(X[row])}")
+        return np.ascontiguousarray(X, dtype=np.intc)
+
+    def keys(self, genes: Genes) -> Floats:
+        """Random keys, within the problem's bounds, that read as these giant tours."""
+        return (np.argsort(genes, axis=1) + 0.5) * (max(1, self.length - 1) / self.length)
+
+    def scores(self, genes: Genes, depth: int = 0) -> Scores:
+        """Decode checked giant tours in one compiled call, down to `depth` reserve tours."""
+        levels, travel, visited, fingerprint = tours.evaluate(self.network, genes, depth)
+        return Scores(levels, travel, visited[:, : len(self.fleet.instance)].view(bool), fingerprint)
+
+    def rank(self, genes: Genes) -> Rank:
+        return self.scores(genes[None]).ranks()[0]
+
+    def missed(self, scores: Scores) -> NDArray[np.int64]:
+        """How many required stops each plan leaves out, of those that some route could serve."""
+        return self.best_possible // REQUIRED - scores.levels[:, 0] // REQUIRED
+
+    def split(self, genes: Genes, *, reserve: bool = False) -> list[list[int]]:
+        """The m routes of one giant tour, and on request its reserve tours after them."""
+        return tours.split(self.network, genes, reserve)
+
+    def join(self, routes: list[list[int]]) -> Genes:
+        """The giant tour of m disjoint routes, with the other customers in reserve."""
+        copies = np.flatnonzero(~self.arrays.is_customer)
+        head = [gene for route, copy in zip(routes, copies, strict=False) for gene in (*route, copy)]
+        rest = np.ones(self.length, dtype=bool)
+        rest[head] = False
+        return np.concatenate([head, np.flatnonzero(rest)]).astype(np.intc)
+
+    def filled(self, genes: Genes) -> Genes:
+        """A copy in which no unvisited stop with a prize still fits."""
+        value = np.where(self.scores(genes[None]).visited[0], 0, self.arrays.value)
+        wanted = np.argsort(-value, kind="stable")[: np.count_nonzero(value)].astype(np.intc)
+        genes = genes.copy()
+        fill.fill(self.network, genes, wanted)
+        return genes
+
+
+def _is_permutation(X: NDArray[Any]) -> NDArray[np.bool_]:
+    return np.asarray((np.sort(X, axis=1) == np.arange(X.shape[1])).all(axis=1))
+
+
+def _from_keys(X: NDArray[Any]) -> Genes:
+    """Genes in the order of their keys. A permutation that was only cast to float stays itself."""
+    for row, column in np.argwhere(~np.isfinite(X))[:1]:
+        raise ValueError(f"X[{row}][{column}] is {X[row, column]}: random keys must be finite")
+    genes = np.argsort(X, axis=1, kind="stable")
+    cast = _is_permutation(X)
+    genes[cast] = X[cast]
+    return np.ascontiguousarray(genes, dtype=np.intc)
+
+
+def _fault(row: NDArray[Any]) -> str:
+    for gene in row[(row < 0) | (row >= len(row))][:1]:
+        return f"{gene} is out of range"
+    genes, counts = np.unique(row, return_counts=True)
+    return f"{genes[counts.argmax()]} is repeated. Whole numbers need permutation operators"

@@ -1,0 +1,134 @@
+"""The pymoo problems."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pymoo.core.problem import Problem
+
+from ..model import Fleet, Instance, Plan, Vehicle
+from ..model.checks import Floats
+from .arrays import REQUIRED
+from .encoding import Encoding, Genes, Scores
+
+
+class TOPTWProblem(Problem):
+    """Collect the most prize with m routes. `F` is minus the prize, and `X` a giant tour.
+
+    With required stops there is one constraint: `G` counts those left out that some route could serve.
+
+    Args:
+        instance: The stops.
+        m: The number of alike vehicles.
+        vehicles: Instead of `m`, the terms of each route. With neither, the instance's own fleet is used.
+        objectives: `("prize",)`, or `("prize", "travel")` for two objectives.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        m: int | None = None,
+        *,
+        vehicles: Sequence[Vehicle] | None = None,
+        objectives: Sequence[str] = ("prize",),
+    ) -> None:
+        if not isinstance(objectives, tuple | list) or tuple(objectives) not in [("prize",), ("prize", "travel")]:
+            raise ValueError(f'objectives must be ("prize",) or ("prize", "travel"), not {objectives!r}')
+        self._encoding = Encoding(Fleet(instance, m, vehicles))
+        self.objectives = tuple(objectives)
+        length = self._encoding.length
+        super().__init__(
+            n_var=length,
+            n_obj=len(objectives),
+            n_ieq_constr=int(instance.required[self.fleet.customers].any()),
+            xl=0,
+            xu=max(1, length - 1),
+            vtype=int,
+        )
+
+    @property
+    def fleet(self) -> Fleet:
+        return self._encoding.fleet
+
+    @property
+    def instance(self) -> Instance:
+        return self.fleet.instance
+
+    @property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        return self.fleet.vehicles
+
+    @property
+    def m(self) -> int:
+        return len(self.fleet)
+
+    def decode(self, x: ArrayLike) -> Plan:
+        """The plan of one giant tour, or of one vector of random keys."""
+        return self.plan(self._encoding.split(self._genes(x)))
+
+    def encode(self, routes: Sequence[Sequence[int]]) -> NDArray[np.int64]:
+        """The giant tour of feasible routes. A ValueError names the first rule that they break."""
+        return self._encoding.join(self.plan(routes).routes).astype(np.int64)
+
+    def plan(self, routes: Sequence[Sequence[int]]) -> Plan:
+        """Judge routes, the k-th for the k-th vehicle. A ValueError names the first rule that they break."""
+        return Plan.from_routes(self.fleet, routes)
+
+    def reserve_tours(self, x: ArrayLike) -> list[list[int]]:
+        """The tours of a giant tour that rank below the m routes, best first."""
+        return self._encoding.split(self._genes(x), reserve=True)[self.m :]
+
+    def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
+        """pymoo's `evaluate`, with the vectors checked first."""
+        single = np.iterable(X) and len(X) > 0 and not np.iterable(X[0])
+        return super().evaluate(self._genes(X) if single else self._encoding.permutations(X), *args, **kwargs)
+
+    def _genes(self, x: Any) -> Genes:
+        if x is None:
+            raise ValueError("X is None: pymoo found no feasible plan. Set return_least_infeasible=True")
+        return self._encoding.permutations([x])[0]
+
+    def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        scores = self._encoding.scores(self._encoding.permutations(X), self._depth())
+        out["F"] = np.column_stack([0.0 - self._prizes(scores), scores.travel][: self.n_obj])
+        if self.n_ieq_constr:
+            out["G"] = self._encoding.missed(scores).astype(float)
+
+    def _depth(self) -> int:
+        return 0
+
+    def _prizes(self, scores: Scores) -> Floats:
+        return self.instance.total_prizes(scores.visited)
+
+
+class HTOPTWProblem(TOPTWProblem):
+    """The paper's hierarchic objective: the prize of the m routes, plus that of reserve tour k over M**k.
+
+    M is one more than the sum of all prizes, counted in their greatest common divisor. A float64 has 53
+    bits and each level takes log2(M) of them, so only the first `depth` reserve tours are told apart.
+    """
+
+    @property
+    def depth(self) -> int:
+        """How many reserve tours `F` resolves exactly."""
+        return max(0, int(52 / np.log2(max(2, self._base()))) - 1)
+
+    def _base(self) -> int:
+        return int(self._encoding.arrays.ticks.sum()) + 1
+
+    def _depth(self) -> int:
+        return self.depth + 1  # the next level still counts in part
+
+    def _prizes(self, scores: Scores) -> Floats:
+        base = float(self._base())
+        tick = self.instance.prize[self.fleet.reachable].sum() / max(1, base - 1)
+        reserve = scores.levels[:, 1:] % REQUIRED
+        return super()._prizes(scores) + tick * (reserve @ base ** -np.arange(1, reserve.shape[1] + 1))
+
+
+def encoding_of(problem: Any) -> Encoding:
+    """The door to the kernels, for operators and algorithms."""
+    if not isinstance(problem, TOPTWProblem):
+        raise ValueError(f"problem must be a TOPTWProblem, not {type(problem).__name__}")
+    return problem._encoding
