@@ -41,7 +41,7 @@ def check(
     m, notes = inputs.m, list(source.notes)
     if m is None and inputs.days is None and len(source.instance.vehicles) == 1 < len(routes):
         m = len(routes)
-        notes.append(f"judged with {counted(m, 'vehicle')}, one per route of the plan; -m sets a limit")
+        notes.append(f"Judged with {counted(m, 'vehicle')}, one per route of the plan; -m sets a limit.")
     fleet = Fleet(source.instance, m)
     tell("note", *notes)
     try:

@@ -9,8 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
+from ..export.labels import counted
 from ..files import Source, load
 from ..samples import SAMPLES, sample_path
+
+ROUTES = "Routes (repeat --depot, --end, --shift or --capacity for one per route)"
 
 
 def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
@@ -18,7 +21,7 @@ def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
 
 
 def _fleet(text: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Routes", show_default=False)
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=ROUTES, show_default=False)
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,11 @@ class Inputs:
         str, _reading("Decimals to cut distances to, none, or auto: as the literature does.", metavar="RULE")
     ] = "auto"
     encoding: Annotated[str | None, _reading("The text's encoding, such as cp1250.", metavar="NAME")] = None
+    decimal: Annotated[str | None, _reading("The decimal mark, if in doubt: . or ,", metavar="MARK")] = None
+    sheet: Annotated[str | None, _reading("The sheet of a workbook.", metavar="NAME")] = None
+    columns: Annotated[
+        list[str] | None, _reading("Name a column, as in prize=Stars.", "--column", metavar="FIELD=HEADING")
+    ] = None
 
     def path(self, file: Path | None) -> Path:
         if self.sample is None and file is not None:
@@ -71,12 +79,24 @@ class Inputs:
 
     def load(self, file: Path | None) -> Source:
         given = {name: value for name, value in vars(self).items() if name not in ("sample", "m")}
-        given |= {
-            name: value[0] for name, value in given.items() if isinstance(value, list) and len(value) == 1
-        }
-        if self.rounding.isdecimal():
-            given["rounding"] = int(self.rounding)
-        return load(self.path(file), **given)
+        source = load(self.path(file), **given | {"columns": _headings(self.columns or []) or None})
+        own = source.instance.vehicles
+        if self.m not in (None, len(own)) and (len(set(own)) > 1 or self.days):
+            raise ValueError(
+                f"-m is {self.m}, but the days, depots, shifts and capacities describe "
+                f"{counted(len(own), 'route')}: leave out -m"
+            )
+        return source
+
+
+def _headings(pairs: list[str]) -> dict[str, str]:
+    headings: dict[str, str] = {}
+    for pair in pairs:
+        field, equals, heading = pair.partition("=")
+        if not equals or field in headings:
+            raise ValueError(f"--column takes FIELD=HEADING once per field, as in prize=Stars, not {pair!r}")
+        headings[field] = heading
+    return headings
 
 
 def with_inputs(command: Callable[..., None]) -> Callable[..., None]:

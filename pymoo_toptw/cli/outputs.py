@@ -1,10 +1,7 @@
 """The files that a command saves."""
 
-import signal
-import threading
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,7 +14,7 @@ from ..export.writing import check_plan_target
 from ..files import Source
 from ..model import Plan
 from .report import print_plan
-from .terminal import tell
+from .terminal import tell, uninterrupted
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -95,16 +92,3 @@ class Outputs:
 def source_keys(source: Source) -> dict[str, Any]:
     """What a reader of the JSON needs to know of the input."""
     return {"clock": source.clock, "date": source.date and source.date.isoformat(), "notes": source.notes}
-
-
-@contextmanager
-def uninterrupted() -> Iterator[None]:
-    """Ignore Ctrl-C, so that pressing it twice does not lose the plan."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)

@@ -7,27 +7,32 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.optimize import minimize
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from .. import TOPTWProblem
 from ..export.labels import exact
 from ..model import Plan
-from .terminal import console, tell
+from ..problem import TOPTWProblem
+from .terminal import console, tell, uninterrupted
 
 
 def search(
     problem: TOPTWProblem, algorithm: Algorithm, termination: tuple[str, float], seed: int
 ) -> tuple[Plan, dict[str, Any]]:
     """The best plan, and the facts of the run."""
+    generations = 0
     with _progress() as progress, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "required ", UserWarning)  # the plan carries these warnings
         task = progress.add_task("searching", total=1)
 
         def show(running: Any) -> None:
-            text = f"prize {exact(running.trace[-1].prize)}, generation {running.n_gen:,}"
+            nonlocal generations
+            generations += 1
+            text = f"prize {exact(running.trace[-1].prize)}, generation {generations:,}"
             progress.update(task, completed=running.termination.perc, description=text)
 
         result = minimize(problem, algorithm, termination, seed=seed, callback=show)
-    return problem.decode(result.X), {
-        "generations": result.algorithm.n_gen - 1,
+        with uninterrupted():
+            plan = problem.decode(result.X)
+    return plan, {
+        "generations": generations,
         "seconds": round(result.exec_time, 3),
         "time_to_best": round(result.algorithm.trace[-1].seconds, 3),
         "interrupted": result.algorithm.interrupted,
@@ -36,7 +41,7 @@ def search(
 
 def prove(problem: TOPTWProblem, plan: Plan, seconds: float) -> tuple[Plan, dict[str, Any]]:
     """The better of `plan` and the exact solver's own, and the facts of the bound."""
-    from ..exact import upper_bound
+    from ..exact import upper_bound  # most runs need none of HiGHS
 
     try:
         with _progress() as progress:
@@ -46,7 +51,7 @@ def prove(problem: TOPTWProblem, plan: Plan, seconds: float) -> tuple[Plan, dict
         return plan, {"interrupted": True}
     tell("note", *bound.notes)
     facts = {name: getattr(bound, name) for name in ("value", "optimal", "method", "notes")}
-    return bound.plan or plan, {"bound": facts}
+    return bound.plan, {"bound": facts}
 
 
 def _progress() -> Progress:

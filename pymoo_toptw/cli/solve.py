@@ -7,13 +7,16 @@ from typing import Annotated, Any
 import typer
 
 from .._version import __version__
+from ..algorithms import ALGORITHMS, make_algorithm
 from ..export import read_routes
 from ..export.labels import Times, brief, counted, exact
 from ..files import Source
 from ..model import Fleet, Plan, checks
+from ..problem import TOPTWProblem
 from .inputs import Inputs, with_inputs
 from .judge import judge
 from .outputs import AsJson, Out, Outputs, Plot, source_keys
+from .search import prove, search
 from .terminal import tell
 
 SECONDS = 5.0
@@ -33,7 +36,7 @@ def solve(
     generations: Annotated[
         int | None, _search("In place of --time, for a run that repeats exactly.", "N")
     ] = None,
-    algorithm: Annotated[str, _search("hybrid, acs, acs-no-reserve, memetic or ga.", "NAME")] = "hybrid",
+    algorithm: Annotated[str, _search(f"One of: {', '.join(ALGORITHMS)}.", "NAME")] = "hybrid",
     seed: Annotated[
         int | None, _search("The seed of the random numbers; a fresh one by default.", "N")
     ] = None,
@@ -48,18 +51,15 @@ def solve(
 
     Ctrl-C ends the search early, and still prints and saves the best plan.
     """
-    from .. import TOPTWProblem
-    from ..algorithms import make_algorithm
-    from .search import prove, search
-
     termination = _termination(time, generations)
     seed = secrets.randbelow(1_000_000) if seed is None else checks.whole("--seed", seed)
+    checks.whole("--workers", workers, 1)
     bound = None if bound is None else _seconds("--bound", bound)
     source = inputs.load(file)
     outputs = Outputs(source, out, plot, keep=[inputs.path(file), inputs.matrix])
     problem = TOPTWProblem(source.instance, m=inputs.m)
     solver = make_algorithm(algorithm, initial=_initial(source, problem.fleet, initial), workers=workers)
-    tell("note", *([f"the sample is {inputs.path(file)}"] if inputs.sample else []), *source.notes)
+    tell("note", *([f"The sample is {inputs.path(file)}"] if inputs.sample else []), *source.notes)
 
     plan, run = search(problem, solver, termination, seed)
     extra = source_keys(source) | {"version": __version__, "algorithm": algorithm, "seed": seed} | run
@@ -102,8 +102,8 @@ def _summary(plan: Plan, run: dict[str, Any]) -> list[str]:
     ]
     if bound := run.get("bound"):
         if bound["optimal"]:
-            lines.append(f"Optimal: no plan collects more than {exact(plan.prize)} ({bound['method']})")
+            lines.append(f"Optimal: no plan is better ({bound['method']})")
         else:
-            gap = brief(max(0, bound["value"] - plan.prize))
-            lines.append(f"Upper bound {brief(bound['value'])}, {gap} above this plan ({bound['method']})")
+            gap = brief(bound["value"] - plan.prize)
+            lines.append(f"Upper bound {exact(bound['value'])}, {gap} above this plan ({bound['method']})")
     return lines

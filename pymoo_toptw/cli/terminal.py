@@ -1,6 +1,10 @@
-"""Consoles that take users' text literally."""
+"""Consoles that take users' text literally, and Ctrl-C."""
 
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from rich.console import Console
 from rich.text import Text
@@ -22,3 +26,16 @@ def tell(kind: str, *messages: str) -> None:
     for message in messages:
         line = Text.assemble((f"{kind}: ", STYLES[kind]), printable(message))
         console(stderr=True).print(line, soft_wrap=True)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Ignore Ctrl-C, so that pressing it twice does not lose the plan."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

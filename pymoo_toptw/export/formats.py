@@ -60,7 +60,8 @@ def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> 
 
 
 def _fields(row: Row, name: str, times: Times) -> dict[str, Any]:
-    fields = {key: value for key, value in vars(row).items() if value is not None} | {"name": name}
+    fields = {key: value for key, value in vars(row).items() if value is not None}
+    fields["name"] = name
     if times.clock:
         fields |= {key: times.full(fields[key]) for key in ("arrive", "start", "leave") if key in fields}
         if row.wait is not None:

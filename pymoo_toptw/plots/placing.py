@@ -13,6 +13,7 @@ from ..model.checks import Floats
 from . import style
 
 PIVOTS = 200
+BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.3}  # dims a line under a name
 SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), *product((1, -1), repeat=2))
 
 
@@ -42,7 +43,7 @@ def write_names(ax: Axes, stops: Sequence[tuple[str, Floats, float, str]]) -> No
         text = ax.annotate(
             style.short_name(name), tuple(point), (0, 0), textcoords="offset points", zorder=5, **style.PLAIN
         )
-        text.set(color=colour, fontsize=7.5, in_layout=False)
+        text.set(color=colour, fontsize=7.5, in_layout=False, bbox=BACKING)
         if box := _settle(ax, text, radius + 2, taken):
             taken.append(box.padded(pixels))
         else:
@@ -50,11 +51,13 @@ def write_names(ax: Axes, stops: Sequence[tuple[str, Floats, float, str]]) -> No
 
 
 def _settle(ax: Axes, text: Annotation, gap: float, taken: list[Bbox]) -> Bbox | None:
-    """Move a name around its stop until it is inside the axes and clear of all else."""
-    for dx, dy in SIDES:
+    """Move a name around its stop until it clears other names and markers, and if possible the lines."""
+    lines = [line.get_path().transformed(ax.transData) for line in ax.lines]
+    for avoid, (dx, dy) in product((lines, []), SIDES):
         text.set(position=(dx * gap, dy * gap))
         text.set(ha=("center", "left", "right")[dx], va=("center", "bottom", "top")[dy])
         box = text.get_window_extent()
-        if ax.bbox.contains(*box.p0) and ax.bbox.contains(*box.p1) and not box.count_overlaps(taken):
+        free = ax.bbox.contains(*box.p0) and ax.bbox.contains(*box.p1) and not box.count_overlaps(taken)
+        if free and not any(line.intersects_bbox(box, filled=False) for line in avoid):
             return box
     return None

@@ -1,6 +1,7 @@
 """Routes on the plane."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -44,20 +45,21 @@ def plot_routes(
     if len(entries) > len(style.COLOURS):  # colours repeat, so a key to them would mislead
         entries = {}
     depots = sorted({node for t in plan.timetables for node in (t.start, t.end) if node is not None})
-    entries["depot"] = ax.scatter(*points[depots].T, s=45, marker="s", color="black", zorder=4)
+    entries["depot"] = _mark(ax, points[depots], s=45, marker="s", color="black", zorder=4)
     if left := plan.unvisited:
-        entries["not visited"] = ax.scatter(*points[left].T, s=areas[left], fc="none", ec=style.GREY, lw=0.8)
+        entries["not visited"] = _mark(ax, points[left], s=areas[left], fc="none", ec=style.GREY, lw=0.8)
     if missed := plan.missed_required:
-        entries["required, missed"] = ax.scatter(*points[missed].T, s=60, marker="x", color="red", zorder=4)
+        entries["required, missed"] = _mark(ax, points[missed], s=60, marker="x", color="red", zorder=4)
     visited = [node for route in plan.routes for node in route]
     ax.set_title(f"Prize {exact(plan.prize)}: {len(visited):,} of {counted(len(visited + left), 'stop')}")
     ax.margins(0.1)
     style.legend_below(ax, entries)
     if names or (names is None and len(instance) <= MOST_NAMES):
-        order = dict.fromkeys(depots + missed + visited, "black") | dict.fromkeys(
-            (node for node in left if node not in missed), "dimgrey"
+        inks = dict.fromkeys(depots + missed + visited, "black")
+        inks |= {node: "dimgrey" for node in left if node not in inks}
+        write_names(
+            ax, [(instance.names[node], points[node], areas[node], ink) for node, ink in inks.items()]
         )
-        write_names(ax, [(instance.names[n], points[n], areas[n], colour) for n, colour in order.items()])
     return ax
 
 
@@ -94,9 +96,13 @@ def _draw_routes(ax: Axes, plan: Plan, points: Floats, areas: Floats) -> dict[st
             continue
         line, colour = points[[row.node for row in route_rows(k, timetable)]], style.colour(k)
         (entries[f"route {k + 1}"],) = ax.plot(*line.T, color=colour, lw=1.3, zorder=2)
-        ax.scatter(*points[route].T, s=areas[route], color=colour, ec="white", lw=0.5, zorder=3)
+        _mark(ax, points[route], s=areas[route], color=colour, ec="white", lw=0.5, zorder=3)
         # One arrowhead, on the longest leg, gives the direction.
         leg = int(np.hypot(*np.diff(line, axis=0).T).argmax())
         arrow = {"arrowstyle": "-|>", "color": colour, "lw": 0, "mutation_scale": 16}
         ax.annotate("", line[leg : leg + 2].mean(axis=0), line[leg], arrowprops=arrow, zorder=2)
     return entries
+
+
+def _mark(ax: Axes, points: Floats, **look: Any) -> Artist:
+    return ax.scatter(points[:, 0], points[:, 1], **look)

@@ -7,8 +7,11 @@ from matplotlib.axes import Axes
 
 from ..export.labels import printable
 
-# matplotlib's own cycle, less its grey, which here means "not visited".
-COLOURS = ("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#17becf", "#8c564b", "#e377c2", "#bcbd22", "#d62728")
+# matplotlib's own cycle, with red late and no grey: those mean "missed" and "not visited".
+COLOURS = (
+    *("tab:blue", "tab:orange", "tab:green", "tab:purple", "tab:cyan"),
+    *("tab:brown", "tab:pink", "tab:olive", "tab:red", "navy"),
+)
 GREY = "#9a9a9a"
 LONGEST_NAME = 28
 
