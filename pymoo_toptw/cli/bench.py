@@ -1,0 +1,144 @@
+"""`toptw bench`: run a campaign, or report on one."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+from ..algorithms import ALGORITHMS
+from ..experiments import Campaign, Outcome, Result, read_results, report
+from ..export.atomic import check_target, write_atomically
+from ..export.labels import counted
+from .terminal import console, tell
+
+STYLES = {".md": "markdown", ".tex": "latex"}
+FAILED, INTERRUPTED = 1, 130
+
+
+def _option(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
+
+
+def bench(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            help="Instances, and folders of them.", metavar="FILE_OR_FOLDER...", show_default=False
+        ),
+    ] = None,
+    m: Annotated[
+        list[str] | None, _option("Numbers of routes, such as 1,2,3.", "-m", "--vehicles", metavar="N,...")
+    ] = None,
+    algorithm: Annotated[
+        list[str] | None, _option(f"Any of {', '.join(ALGORITHMS)}; acs by default.", metavar="NAME,...")
+    ] = None,
+    seeds: Annotated[int | None, _option("Use the seeds 1 to N; 5 by default.", metavar="N")] = None,
+    time: Annotated[
+        float | None, _option("The limit of each run: 10, or 3600 with --paper.", metavar="SECONDS")
+    ] = None,
+    paper: Annotated[bool, _option("Run the paper's 333 rows, found in the folder.", "--paper")] = False,
+    customers: Annotated[int | None, _option("Keep only the first N customers.", metavar="N")] = None,
+    out: Annotated[
+        Path | None, _option("The results, to start or go on with; runs.csv by default.", metavar="CSV")
+    ] = None,
+    jobs: Annotated[int | None, _option("Runs at once; one per core by default.", metavar="N")] = None,
+    scheduler: Annotated[str | None, _option("Run on this Dask cluster.", metavar="ADDRESS")] = None,
+    reports: Annotated[
+        list[Path] | None, _option("Write the report to a .md or .tex file.", "--report", metavar="FILE")
+    ] = None,
+    recorded: Annotated[
+        list[Path] | None, _option("Run nothing, and report on these results.", "--from", metavar="CSV")
+    ] = None,
+) -> None:
+    """Run algorithms on many instances and seeds, and report beside the literature.
+
+    After a kill, the same command goes on where it stopped.
+    """
+    _check_reports(reports or [], recorded or [out or Path("runs.csv")])
+    settings = _given(m=_numbers(m), algorithms=_split(algorithm), seeds=seeds, seconds=time)
+    reading, running = _given(customers=customers), _given(out=out, jobs=jobs, scheduler=scheduler)
+    if recorded:
+        if files or paper or settings or reading or running:
+            raise ValueError("--from runs nothing: it goes only with --report")
+        _publish(_read(recorded), reports)
+        return
+    if not files:
+        raise ValueError("give instances to run, or --from with results to report on")
+    if paper and reading:
+        raise ValueError("--paper sets the number of customers itself: leave out --customers")
+    campaign = Campaign.paper(files, **settings) if paper else Campaign(files, **settings, **reading)
+    outcome = _run(campaign, **running)
+    if outcome.results:
+        _publish(outcome.results, reports)
+    if outcome.failures:
+        tell("error", f"{counted(len(outcome.failures), 'failure')}: the same command tries those again")
+        raise typer.Exit(FAILED)
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _split(values: list[str] | None) -> list[str] | None:
+    """The values of an option that may be repeated, or hold a list with commas."""
+    return [part.strip() for value in values for part in value.split(",")] if values else None
+
+
+def _numbers(values: list[str] | None) -> list[int] | None:
+    try:
+        return [int(part) for part in _split(values) or []] or None
+    except ValueError:
+        raise ValueError(f"-m takes whole numbers, such as 1,2,3, not {','.join(values or [])}") from None
+
+
+def _check_reports(reports: list[Path], results: list[Path]) -> None:
+    for path in reports:
+        check_target(path, STYLES)
+        if path.resolve() in map(Path.resolve, results):
+            raise ValueError(f"cannot write the report to {path}: it is the results file")
+
+
+def _read(paths: list[Path]) -> list[Result]:
+    results = [result for path in paths for result in read_results(path)]
+    if not results:
+        raise ValueError(f"there is no finished run in {', '.join(map(str, paths))}")
+    return results
+
+
+def _run(campaign: Campaign, out: Path = Path("runs.csv"), **options: Any) -> Outcome:
+    terminal, total = console(stderr=True), len(campaign.runs)
+    columns = TextColumn("runs"), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    # The estimate of the time left must span several runs, which may take an hour each.
+    bar = Progress(
+        *columns, console=terminal, speed_estimate_period=86_400, disable=not terminal.is_interactive
+    )
+    told = 0
+
+    def show(outcome: Outcome) -> None:
+        nonlocal told
+        if not bar.tasks:
+            tell(
+                "note",
+                f"{counted(total, 'run')}: {len(outcome.results):,} in {out}, {outcome.remaining:,} to do",
+            )
+            bar.add_task("", total=total, completed=len(outcome.results))
+        tell("warning", *outcome.failures[told:])
+        told = len(outcome.failures)
+        bar.update(bar.task_ids[0], completed=total - outcome.remaining)
+
+    try:
+        with bar, warnings.catch_warnings():
+            warnings.showwarning = lambda message, *details, **more: tell("warning", str(message))
+            return campaign.run(out, progress=show, **options)
+    except KeyboardInterrupt:
+        tell("note", f"interrupted: the finished runs are in {out}, and the same command goes on from there")
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def _publish(results: list[Result], reports: list[Path] | None) -> None:
+    if not reports:
+        print(report(results), end="")
+    for path in reports or []:
+        write_atomically(path, report(results, STYLES[path.suffix.lower()]).encode())

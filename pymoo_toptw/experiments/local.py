@@ -1,0 +1,107 @@
+"""Runs on this machine, in worker processes that talk through pipes.
+
+A `ProcessPoolExecutor` would lose every run when one worker dies, leave its workers running when the
+campaign is killed, and demand a `__main__` guard of the caller's script.
+"""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from typing import Any
+
+from .runs import Failure, Job, Result, execute
+
+# Ctrl-C is for the campaign alone, which then ends its workers.
+BOOT = (
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
+    f"from {__name__} import serve; serve()"
+)
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_locally(jobs: Sequence[Job], processes: int) -> Generator[Result | Failure, None, None]:
+    """Each job's end, as it comes. Closing the generator ends the workers."""
+    workers = _Workers()
+    with ThreadPoolExecutor(processes) as threads:
+        try:
+            for future in as_completed([threads.submit(workers.execute, job) for job in jobs]):
+                yield future.result()
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+            workers.close()
+
+
+class _Workers:
+    """One process for each thread that calls `execute`, replaced when it dies."""
+
+    def __init__(self) -> None:
+        self._processes: dict[int, Any] = {}
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def execute(self, job: Job) -> Result | Failure:
+        process = self._own_process()
+        try:
+            pickle.dump(job, process.stdin)
+            process.stdin.flush()
+            return pickle.load(process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            return Failure(job[0], f"its worker process died with status {_end(process)}")
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for process in self._processes.values():
+            _end(process)
+
+    def _own_process(self) -> Any:
+        thread = threading.get_ident()
+        with self._lock:
+            if self._closed:
+                raise RuntimeError("the campaign has ended")
+            if thread not in self._processes or self._processes[thread].returncode is not None:
+                self._processes[thread] = subprocess.Popen(
+                    [sys.executable, "-c", BOOT, *map(str, sys.path)],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env=os.environ | ONE_THREAD,
+                )
+            return self._processes[thread]
+
+
+def _end(process: Any) -> int:
+    process.kill()
+    for pipe in (process.stdin, process.stdout):
+        with suppress(OSError):
+            pipe.close()
+    return process.wait()
+
+
+def serve() -> None:
+    """A worker's life: jobs from standard input, and their ends to standard output."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a library prints must not pass for an answer
+    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
+    while True:
+        pickle.dump(execute(*jobs.get()), answers)
+        answers.flush()
+
+
+def _listen(jobs: queue.SimpleQueue[Job]) -> None:
+    """Exit when the input ends, even within a run: the campaign is gone."""
+    try:
+        while True:
+            jobs.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(1)

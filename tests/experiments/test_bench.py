@@ -1,0 +1,116 @@
+"""`toptw bench`, as a user runs it."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+from pymoo_toptw.cli import main
+from pymoo_toptw.experiments import read_results
+from pymoo_toptw.samples import sample_path
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch, capsys):
+    """Run the command in a folder that holds a.txt. Gives the exit status and both outputs."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(sample_path("benchmark"), "a.txt")
+
+    def run(line):
+        with pytest.raises(SystemExit) as ended:
+            main(["bench", *line.split()])
+        return ended.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_a_bad_file_is_reported_and_the_rest_go_on(bench):
+    Path("broken.txt").write_text("4 2 50 1\n0 0\n")
+    line = ". -m 1,2 -m 3 --algorithm acs,ga --seeds 1 --time 0.02 --jobs 1"
+    status, printed, errors = bench(line)
+    assert (status, len(read_results("runs.csv"))) == (1, 6)
+    assert "broken.txt" in errors
+    assert "## Wilcoxon tests" in printed
+
+    Path("broken.txt").unlink()
+    assert bench("--from runs.csv --report r.md --report r.tex") == (0, "", "")
+    assert Path("r.md").read_text() == printed
+    assert Path("r.tex").read_text().count(r"\begin{longtable}") == printed.count("## ")
+    # The folder now holds results and reports too, which are no instances.
+    assert bench(line) == (0, printed, "note: 6 runs: 6 in runs.csv, 0 to do\n")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize("how", ["kill", "Ctrl-C"])
+def test_a_stopped_campaign_goes_on_and_leaves_no_worker(bench, how):
+    psutil = pytest.importorskip("psutil")
+    line, out = "a.txt -m 1 --seeds 3 --time 0.4 --jobs 1", Path("runs.csv")
+    command = [sys.executable, "-m", "pymoo_toptw", "bench", *line.split()]
+    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not (out.exists() and read_results(out)):
+            time.sleep(0.02)
+        (worker,) = psutil.Process(process.pid).children()
+        if how == "kill":
+            process.kill()
+        else:
+            os.killpg(process.pid, signal.SIGINT)  # a terminal tells the whole group
+        errors = process.communicate(timeout=60)[1]  # the worker holds this pipe until it ends
+    with suppress(psutil.NoSuchProcess):
+        while worker.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.02)
+    assert process.returncode == (-signal.SIGKILL if how == "kill" else 130)
+    assert "Traceback" not in errors
+    before = read_results(out)
+    assert 0 < len(before) < 3
+    with out.open("a") as file:
+        file.write("1,a,half a li")
+
+    assert bench(line)[0] == 0
+    after = read_results(out)
+    assert after[: len(before)] == before
+    assert [result.run.seed for result in after] == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "give instances"),
+        ("b.txt", "no file or folder b.txt"),
+        ("a.txt -m two", "-m takes whole numbers"),
+        ("a.txt --algorithm ants", "ants"),
+        ("a.txt --time nan", "time limit"),
+        ("a.txt --jobs 0", "jobs must be at least 1"),
+        ("a.txt --jobs 2 --scheduler unused", "not both"),
+        ("a.txt --out a.txt", "a.txt is no results file"),
+        ("a.txt --out .", "not a regular file"),
+        ("a.txt --out no/runs.csv", "no/runs.csv"),
+        ("a.txt --report r.pdf", ".md, .tex"),
+        ("a.txt --out r.md --report r.md", "it is the results file"),
+        ("a.txt --paper", "333 of the paper's 333 rows"),
+        ("a.txt --paper -m 5", "m from 1 to 4"),
+        ("a.txt --paper --customers 9", "leave out --customers"),
+        ("a.txt --from runs.csv", "--from runs nothing"),
+        ("--from runs.csv", "runs.csv"),
+    ],
+)
+def test_bad_input_is_one_message(bench, line, message):
+    status, printed, errors = bench(line)
+    assert (status, printed, errors.count("\n")) == (2, "", 1)
+    assert message in errors.replace(os.sep, "/")
+    assert os.listdir() == ["a.txt"]
+    assert Path("a.txt").read_bytes() == sample_path("benchmark").read_bytes()
+
+
+def test_the_referee_accepts_the_recorded_routes(bench, data, referee):
+    shutil.copy(data / "toptw" / "pr01.txt", "renamed.txt")
+    status, printed, _ = bench("renamed.txt -m 2 --algorithm acs,hybrid --seeds 1 --time 0.05 --jobs 1")
+    assert status == 0
+    assert "pr01-10" in printed
+    case, results = referee.read("renamed.txt"), read_results("runs.csv")
+    assert [referee.score(case, 2, result.routes) for result in results] == [r.prize for r in results]

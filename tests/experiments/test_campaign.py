@@ -1,0 +1,132 @@
+"""Campaigns from Python, on real worker processes."""
+
+import math
+import shutil
+import sys
+from dataclasses import replace
+
+import pytest
+from pymoo.core.callback import Callback
+
+from pymoo_toptw import Instance, TOPTWProblem, Vehicle, generate_instance
+from pymoo_toptw.experiments import Campaign, read_results, runs
+from pymoo_toptw.samples import sample_path
+
+# A route of 10 reaches one stop, and the best two are worth 7 and 5.
+STAR = Instance(prize=[0, 3, 5, 7], coords=[(0, 0), (5, 0), (0, 5), (-5, 0)], windows=[(0, 10)] * 4)
+
+
+def test_runs_are_recorded_as_they_end_and_never_repeated(tmp_path):
+    out, seen = tmp_path / "runs.csv", []
+    settings = {"m": [1, 2], "algorithms": ["acs", "ga"], "seeds": 2, "seconds": 0.02}
+    campaign = Campaign({"star": STAR}, **settings)
+    outcome = campaign.run(
+        out, jobs=2, progress=lambda now: seen.append((now.remaining, len(read_results(out))))
+    )
+    assert seen == [(8 - done, done) for done in range(9)]
+    assert tuple(result.run for result in outcome.results) == campaign.runs
+    assert not outcome.failures
+    for result in outcome.results:
+        judged = TOPTWProblem(STAR, m=result.run.m).plan(result.routes)
+        assert judged.prize == result.prize == {1: 7, 2: 12}[result.run.m]
+        assert 0 <= result.seconds_to_best <= result.seconds
+    content = out.read_bytes()
+    assert Campaign({"renamed": STAR}, **settings).run(out) == outcome
+    assert out.read_bytes() == content
+
+
+def test_runs_under_other_settings_are_not_taken_for_done(monkeypatch):
+    base = {"instances": {"x": STAR}, "m": 1, "algorithms": "acs", "seeds": [1], "seconds": 1}
+    other = {
+        "instances": {"x": generate_instance(3, seed=1)},
+        "m": 2,
+        "algorithms": "ga",
+        "seeds": [2],
+        "seconds": 2,
+    }
+    planned = [Campaign(**base | change).runs[0] for change in [{}, *({k: v} for k, v in other.items())]]
+    monkeypatch.setattr("pymoo_toptw.experiments.campaign.__version__", "99")
+    assert len({*planned, Campaign(**base).runs[0]}) == 7
+
+
+def test_a_worker_that_dies_costs_only_its_run(tmp_path):
+    psutil = pytest.importorskip("psutil")
+    others = set(psutil.Process().children())
+
+    def kill_after_the_first(outcome):
+        if outcome.remaining == 2:
+            (worker,) = set(psutil.Process().children()) - others
+            worker.kill()
+
+    campaign = Campaign({"star": STAR}, seeds=3, seconds=0.3)
+    outcome = campaign.run(tmp_path / "runs.csv", jobs=1, progress=kill_after_the_first)
+    assert [result.run.seed for result in read_results(tmp_path / "runs.csv")] == [1, 3]
+    assert [failure.split(" with ")[0] for failure in outcome.failures] == [
+        "star, m = 1, acs, seed 2: its worker process died"
+    ]
+    assert set(psutil.Process().children()) == others
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [(KeyboardInterrupt(), "it was interrupted"), (MemoryError("full"), "MemoryError: full")],
+)
+def test_a_run_that_is_cut_short_gives_no_result(monkeypatch, error, cause):
+    class Raise(Callback):
+        def notify(self, algorithm):
+            raise error
+
+    minimize = runs.minimize
+    monkeypatch.setattr(
+        runs, "minimize", lambda *args, **options: minimize(*args, callback=Raise(), **options)
+    )
+    run = Campaign({"star": STAR}, seconds=60).runs[0]
+    assert runs.execute(run, STAR) == runs.Failure(run, cause)
+
+
+def test_a_worker_of_another_version_refuses():
+    run = replace(Campaign({"star": STAR}).runs[0], version="0.0.1")
+    assert "and the campaign 0.0.1" in runs.execute(run, STAR).cause
+
+
+def test_a_folder_gives_each_content_once(tmp_path):
+    for name in ("a.txt", "copy.txt"):
+        shutil.copy(sample_path("benchmark"), tmp_path / name)
+    campaign = Campaign([tmp_path, tmp_path / "a.txt"], m=[2, 2], seeds=1, customers=7)
+    assert [(run.instance, run.customers, run.m) for run in campaign.runs] == [("a", 7, 2)]
+
+
+def test_an_instance_has_its_own_fleet_by_default():
+    trip = Instance(prize=STAR.prize, coords=STAR.coords, vehicles=[Vehicle(), Vehicle(shift=(0, 9))])
+    assert Campaign({"trip": trip}).runs[0].m == 2
+    with pytest.raises(ValueError, match="trip: m is 3"):
+        Campaign({"trip": trip}, m=3)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"m": 0}, "m must be at least 1"),
+        ({"m": []}, "m is empty"),
+        ({"m": "12"}, "m must be a whole number"),
+        ({"algorithms": ["acs", "ants"]}, "ants"),
+        ({"seeds": 0}, "seeds must be at least 1"),
+        ({"seeds": [-1]}, "a seed must be at least 0"),
+        ({"seconds": 0}, "time limit must be more than 0"),
+        ({"seconds": math.inf}, "time limit must be at most"),
+        ({"time": 3}, "time is no setting"),
+        ({"instances": [STAR]}, "a dict from names"),
+        ({"instances": {"x": 3}}, "must be an Instance"),
+        ({"instances": {}}, "no instances"),
+        ({"instances": "nowhere"}, "no file or folder nowhere"),
+    ],
+)
+def test_bad_settings(settings, message):
+    with pytest.raises(ValueError, match=message):
+        Campaign(**{"instances": {"star": STAR}} | settings)
+
+
+def test_a_scheduler_needs_the_extra(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(ValueError, match="dask extra"):
+        Campaign({"star": STAR}).run(tmp_path / "runs.csv", scheduler="unused")

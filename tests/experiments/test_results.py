@@ -1,0 +1,98 @@
+"""The results file: old ones open, a kill at any byte loses only that line, and others' files are safe."""
+
+import csv
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pymoo_toptw import Instance, TOPTWProblem
+from pymoo_toptw.experiments import Result, Run, read_results, report
+from pymoo_toptw.experiments.fingerprint import fingerprint
+from pymoo_toptw.experiments.results import appending
+from pymoo_toptw.export.labels import printable
+
+# Written by release 0.1.0. Every later release must open it: never regenerate it.
+FORMAT_1 = Path(__file__).with_name("format-1.csv")
+ITS_INSTANCE = Instance(
+    prize=[0, 3, 5.5, 7, 2, 4],
+    coords=[(0, 0), (5, 1), (1, 5), (-5, 2), (2, 2), (-3, -3)],
+    service=[0, 1, 1, 2, 1, 1],
+    windows=[(0, 15), (0, 9), (6, 8), None, [(0, 3), (9, 12)], (2, 9)],
+)
+RESULT = Result(Run("Łódź", "00ff", 9, 2, "acs", 0.5, 1, "0.1.0"), 9.3, 0, 0.1, 0.5, 7, [[3, 1], []])
+
+
+def write(path, *results):
+    with appending(path) as (_, record):
+        for result in results:
+            record(result)
+    return path
+
+
+def test_format_1_opens_and_still_names_its_instance():
+    results = read_results(FORMAT_1)
+    assert [(r.run.algorithm, r.run.seed) for r in results] == [("acs", 1), ("ga", 1), ("acs", 2), ("ga", 2)]
+    for result in results:
+        assert result.run.fingerprint == fingerprint(ITS_INSTANCE)
+        assert TOPTWProblem(ITS_INSTANCE, m=result.run.m).plan(result.routes).prize == result.prize
+    assert "4 runs of version 0.1.0" in report(FORMAT_1)
+
+
+@pytest.mark.parametrize("routes", [[[3, 1], []], [[3]]])  # only the first is quoted
+def test_a_kill_at_any_byte_loses_only_the_unfinished_line(tmp_path, monkeypatch, routes):
+    monkeypatch.setattr("os.fsync", lambda descriptor: None)
+    results = [replace(RESULT, run=replace(RESULT.run, seed=seed), routes=routes) for seed in (1, 2)]
+    path = write(tmp_path / "runs.csv", *results)
+    whole = path.read_bytes()
+    for cut in range(len(whole) + 1):
+        path.write_bytes(whole[:cut])
+        finished = max(0, whole[: cut + 1].count(b"\n") - 1)  # a line that lacks only its end is whole
+        assert read_results(path) == results[:finished]
+        assert write(path, *results[finished:]).read_bytes() == whole
+
+
+@given(st.text().map(printable).filter(lambda name: not name.startswith("'")) | st.just('=HYPERLINK("x")'))
+def test_any_name_comes_back_and_is_no_formula(tmp_path_factory, name):
+    path = write(
+        tmp_path_factory.mktemp("r") / "r.csv", replace(RESULT, run=replace(RESULT.run, instance=name))
+    )
+    assert read_results(path)[0].run.instance == name
+    with path.open(encoding="utf-8", newline="") as file:
+        assert not next(csv.DictReader(file))["instance"].startswith(("=", "+", "-", "@"))
+
+
+def test_joined_files_and_a_spreadsheets_line_ends(tmp_path):
+    content = write(tmp_path / "a.csv", RESULT).read_bytes()
+    (tmp_path / "b.csv").write_bytes(b"\xef\xbb\xbf" + (content * 2).replace(b"\n", b"\r\n"))
+    assert read_results(tmp_path / "b.csv") == [RESULT, RESULT]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("format,", "name,", "no results file of format 1"),
+        ("\n1,", "\n2,", "line 2: its format is '2'"),
+        (",9.3,", ",nan,", "line 2: cannot read prize"),
+        (",9.3,", ",", "line 2: it has 15 cells"),
+        ("[[3,1],[]]", "[3,1]", "line 2: cannot read routes"),
+        ("[[3,1],[]]", "[" * 9999, "line 2: cannot read routes"),
+    ],
+    ids=["header", "format", "prize", "cells", "flat", "deep"],
+)
+def test_a_foreign_or_damaged_file_is_refused_and_left_alone(tmp_path, old, new, message):
+    path = write(tmp_path / "runs.csv", RESULT)
+    content = path.read_bytes().replace(old.encode(), new.encode())
+    path.write_bytes(content)
+    with pytest.raises(ValueError, match=message):
+        write(path, RESULT)
+    assert path.read_bytes() == content
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the file is not locked on Windows")
+def test_two_campaigns_cannot_share_a_file(tmp_path):
+    with appending(tmp_path / "runs.csv"), pytest.raises(ValueError, match="another campaign"):
+        write(tmp_path / "runs.csv", RESULT)
