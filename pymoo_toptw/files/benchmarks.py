@@ -73,7 +73,7 @@ def read_solomon(lines: Iterator[Line]) -> Draft:
     below = dropwhile(lambda line: not _is_heading(line), lines)
     rows = list(islice(dropwhile(lambda line: not is_number(line.words[0]), below), MAX_NODES + 1))
     if not rows:
-        raise ValueError("there are no rows under a heading CUST NO. Is the file cut off?")
+        raise ValueError("no rows follow Solomon's heading, CUST NO. to SERVICE TIME. Is the file cut off?")
     if len(rows) > MAX_NODES:
         raise ValueError(f"there are more rows than the limit of {MAX_NODES:,} nodes")
     rows = [rows[k] for k in in_order([row.whole(0) for row in rows], [row.place for row in rows])]
@@ -100,7 +100,9 @@ def in_order(ids: Sequence[int], places: Sequence[str]) -> list[int]:
 
 
 def _is_heading(line: Line) -> bool:
-    return line.words[0].lower() == "cust" and not re.search("[,;|]", "".join(line.words))
+    """With other delimiters or columns it is a table, whose columns are found by name."""
+    heading = re.sub(r"[._]", "", "".join(line.words)).lower()
+    return heading.removesuffix("time") == "custnoxcoordycoorddemandreadytimeduedateservice"
 
 
 def _setting(lines: Iterator[Line], name: str) -> Line:

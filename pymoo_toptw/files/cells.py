@@ -13,7 +13,7 @@ from ..model.checks import LARGEST, Floats
 # A float is a number that a workbook or a DataFrame has typed already. An empty cell is "".
 Cell = str | float
 
-MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
+MISSING = {"", "-", "--", "na", "n/a", "#n/a", "null", "none", "\\n"}
 YES = {
     "1",
     "1.0",
@@ -40,7 +40,7 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '\u2019.,])\d{3}(?:\1\d{3})*(?!\1)(?:([.,])\d+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _ANGLE = re.compile(
-    r"([nsew]?) ?(-?)([\d.,]+) ?°? ?(?:([\d.,]+) ?['\u2032] ?)?(?:([\d.,]+) ?[\"\u2032']+ ?)?([nsew]?)"
+    r"([nsew]?) ?(-?)([\d.,]+)(?: ?[°o](?: ?([\d.,]+) ?['\u2032](?: ?([\d.,]+) ?[\"'\u2032]+)?)?)? ?([nsew]?)"
 )
 
 
@@ -62,6 +62,11 @@ def tidy(cell: Cell) -> str:
     return " ".join(text.split())
 
 
+def fold(name: Cell) -> str:
+    """The form in which names are compared."""
+    return tidy(name).casefold()
+
+
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and tidy(cell).lower() in MISSING
 
@@ -79,17 +84,17 @@ def flag(cell: Cell) -> bool:
 
 
 def degrees(cell: Cell, limit: float, sides: str) -> float:
-    """An angle such as -12.5 or 12°30'W. `sides` is "ns" or "ew". No angle has thousands."""
+    """An angle such as -12.5 or 12°30'W. `sides` is "ns" or "ew"."""
     match = None if is_number(cell) else _ANGLE.fullmatch(tidy(cell).lower())
     if match:
         before, minus, *parts, after = match.groups()
         side = before + after
         if len(side + minus) > 1 or side not in sides:
             raise ValueError(f"{quoted(cell)} does not lie {' or '.join(sides.upper())}")
-        value = sum(degrees(part, 360, sides) / 60**k for k, part in enumerate(parts) if part)
+        value = sum(ungrouped(part).amount(part) / 60**k for k, part in enumerate(parts) if part)
         value = -value if minus or side == sides[1] else value
     else:
-        value = Numbers("," if "," in shown(cell) else ".").signed(cell)
+        value = ungrouped(cell).signed(cell)
     if abs(value) > limit:
         raise ValueError(f"{quoted(cell)} is not within ±{limit:g} degrees: use x and y for a plane")
     return value
@@ -142,6 +147,11 @@ class Numbers:
         if not _NUMBER.fullmatch(text):
             raise ValueError(f"{quoted(cell)} is not a number" if text else "the cell is empty")
         return float(text.replace(",", "."))
+
+
+def ungrouped(cell: Cell) -> Numbers:
+    """The reader for a number that never groups thousands, so that any mark in it is the decimal one."""
+    return Numbers("," if "," in shown(cell) else ".")
 
 
 def quick_row(cells: Sequence[Cell]) -> Floats | None:

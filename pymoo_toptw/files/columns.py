@@ -11,20 +11,20 @@ from .grid import HEAD, Row, is_filled
 
 # Headings in lower case, without spaces, punctuation or a unit. Of several names or ids the first listed wins.
 SYNONYMS = {
-    "name": "name stopname placename customername title label place sight attraction poi stop customer client "
-    "site location address",
+    "name": "name stopname placename customername title label place sight attraction poi stop "
+    "customer client site location address",
     "id": "id custno stopid nodeid customerid node number no nr code",
     "lat": "lat latitude",
     "lon": "lon lng long longitude",
     "x": "x xcoord xcoordinate coordx easting",
     "y": "y ycoord ycoordinate coordy northing",
     "prize": "prize score profit reward value rating stars points revenue",
-    "service": "service servicetime serviceduration duration visit visittime visitduration stay dwell dwelltime "
-    "timeneeded minutes mins",
+    "service": "service servicetime serviceduration duration visit visittime visitduration stay dwell "
+    "dwelltime dur timeneeded timemin timeminutes minutes mins",
     "opens": "opens open opening opentime openingtime opensat openfrom from start starttime earliest ready "
     "readytime twstart twopen twearly windowstart timewindowstart",
-    "closes": "closes close closing closetime closingtime closesat openuntil to until end endtime latest due "
-    "duedate duetime deadline twend twclose twlate windowend timewindowend",
+    "closes": "closes close closing closetime closingtime closesat openuntil to until end endtime "
+    "latest due duedate duetime deadline twend twclose twlate windowend timewindowend",
     "opens2": "opens2 open2 from2 start2",
     "closes2": "closes2 close2 to2 end2",
     "hours": "hours openinghours openhours openingtimes businesshours",

@@ -15,7 +15,7 @@ MAX_LENGTH = 1000
 NEVER = {"closed", "off"}
 ALL_DAY = {"24/7", "24h", "24 hours", "open 24 hours", "always", "open", "all day", "00:00-00:00"}
 
-_TIME = r"(?:\d{1,2}(?:[:.h]\d\d)?(?::\d\d)? ?(?:[ap]\.?m\.?|h)?|noon|midnight)"
+_TIME = r"(?:\d{1,2}(?:[:.h]\d\d(?::\d\d)?)?(?: ?(?:[ap]\.?m\.?|h))?|noon|midnight)"
 _RANGE = rf"{_TIME} ?(?:-|to) ?{_TIME}"
 _EVERY_DAY = re.compile(r"\b(?:mo-su|daily|every day):? ", re.IGNORECASE)
 _PLAIN = re.compile(rf"(?:{_RANGE} ?(?:(?:[;,&/|]|and) ?|$))+", re.IGNORECASE)

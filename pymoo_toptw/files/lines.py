@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..model.checks import Window
-from .cells import Numbers
+from .cells import Numbers, ungrouped
 from .clock import Time, span
 from .text import naming
 
@@ -23,7 +23,10 @@ class Line(NamedTuple):
         with naming(self.place):
             if count not in (None, len(self.words)):
                 raise ValueError(f"expected {count} numbers, found {len(self.words)}. Is the file cut off?")
-            return [_number(word, signed=k in signed) for k, word in enumerate(self.words)]
+            return [
+                ungrouped(word).signed(word) if k in signed else ungrouped(word).amount(word)
+                for k, word in enumerate(self.words)
+            ]
 
     def whole(self, position: int) -> int:
         with naming(self.place):
@@ -41,8 +44,3 @@ def split_lines(text: str) -> Iterator[Line]:
         number, position = number + text.count("\n", position, match.start()), match.start()
         if not match[0].startswith("#"):
             yield Line(number, match[0].split())
-
-
-def _number(word: str, *, signed: bool) -> float:
-    numbers = Numbers("," if "," in word else ".")  # these layouts never group thousands
-    return numbers.signed(word) if signed else numbers.amount(word)

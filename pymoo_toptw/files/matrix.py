@@ -9,16 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..model import checks
 from ..model.checks import Floats
-from .cells import MISSING, Cell, Numbers, decimal_mark, is_number, quick_row, quoted, shown, tidy
+from .cells import Cell, Numbers, decimal_mark, quick_row, quoted, tidy
 from .draft import Draft
 from .grid import Grid, Row, as_cell
+from .labels import UNUSABLE, block, order, split_labels
 from .options import Options
-from .routes import fold
 from .text import decode, naming, read_bytes
 from .workbook import is_workbook, read_sheets
-
-UNUSABLE = {"inf", "infinity", "∞", "x", *MISSING}
 
 
 class Matrix(NamedTuple):
@@ -34,6 +33,8 @@ def read_matrix(draft: Draft, options: Options) -> Matrix:
         content = _content(read_bytes(source), draft, options) if is_path else source
         if isinstance(content, Mapping):
             return Matrix(_values(_osrm(content, len(draft.names)), draft, options) / 60, from_osrm=True)
+        if isinstance(content, np.ndarray) and content.shape == (len(draft.names),) * 2:
+            return Matrix(checks.array("matrix", content, content.shape, infinite=True))
         return Matrix(_values(content if isinstance(content, Grid) else _array(content), draft, options))
 
 
@@ -55,7 +56,7 @@ def _content(data: bytes, draft: Draft, options: Options) -> Any:
 
 
 def _osrm(reply: Mapping[str, Any], n: int) -> Grid:
-    if reply.get("code", "Ok") != "Ok":
+    if "durations" not in reply and reply.get("code", "Ok") != "Ok":
         raise ValueError(f"OSRM answered {quoted(str(reply['code']))}: {reply.get('message', 'no table')}")
     durations = reply.get("durations")
     if not isinstance(durations, list):
@@ -83,7 +84,7 @@ def _array(source: Any) -> Grid:
 
 
 def _values(grid: Grid, draft: Draft, options: Options) -> Floats:
-    rows, across, down = _split_labels(_block(grid, len(draft.names)), len(draft.names))
+    rows, across, down = split_labels(block(grid, len(draft.names)), len(draft.names))
     size = len(rows)
     for row in rows:
         if len(row.cells) != size:
@@ -96,55 +97,13 @@ def _values(grid: Grid, draft: Draft, options: Options) -> Floats:
         )
     _refuse_triangle(rows)
     values = _numbers(rows, options.decimal, grid.usual_mark)
-    values = values[np.ix_(_order(down or across, draft), _order(across or down, draft))]
+    values = values[np.ix_(order(down or across, draft), order(across or down, draft))]
+    if np.isfinite(values.diagonal()[values.diagonal() > 0]).any():
+        draft.notes.append("The matrix's diagonal is not 0, and is ignored. Do its rows and columns line up?")
     np.fill_diagonal(values, 0)
     if unusable := int(np.isinf(values).sum()):
         draft.notes.append(f"Arcs that the matrix leaves empty or infinite are unusable: {unusable:,}.")
     return values
-
-
-def _block(grid: Grid, n: int) -> list[Row]:
-    """Without a title above, or empty columns beside."""
-    if not grid.rows:
-        raise ValueError("it is empty")
-    filled = [[k for k, cell in enumerate(row.cells) if cell != ""] or [0] for row in grid.rows]
-    top = 0
-    while (
-        n > 1
-        and top < len(filled) - 1
-        and len(filled[top]) == 1
-        and _is_label(grid.rows[top].cells[filled[top][0]])
-    ):
-        top += 1
-    left, right = min(ks[0] for ks in filled[top:]), max(ks[-1] for ks in filled[top:]) + 1
-    if right - left < n:  # then the empty columns are part of the matrix
-        left, right = 0, max(right, n)
-    pad: list[Cell] = (
-        [""] * right * (grid.delimiter is None and grid.rows[0].number > 0)
-    )  # a sheet's rows are ragged
-    return [Row(row.number, (row.cells + pad)[left:right]) for row in grid.rows[top:]]
-
-
-def _split_labels(rows: list[Row], n: int) -> tuple[list[Row], list[Cell] | None, list[Cell] | None]:
-    """The numbers, the labels above them and those beside them. Numeric labels show in the size."""
-    has_top = any(map(_is_label, rows[0].cells[1:])) or len(rows) == n + 1
-    body = rows[has_top:]
-    has_side = bool(body) and (
-        all(_is_label(row.cells[0]) for row in body) or len(body[0].cells) == len(body) + 1
-    )
-    if has_top and len(rows[0].cells) - len(body) not in (0, 1):
-        raise ValueError(
-            f"it is not square: it has {len(body)} rows, and {len(rows[0].cells)} cells above them"
-        )
-    if not body:
-        raise ValueError("it has no numbers")
-    across = rows[0].cells[-len(body) :] if has_top else None
-    down = [row.cells[0] for row in body] if has_side else None
-    return [Row(row.number, row.cells[has_side:]) for row in body], across, down
-
-
-def _is_label(cell: Cell) -> bool:
-    return not is_number(cell) and tidy(cell).lower() not in UNUSABLE
 
 
 def _refuse_triangle(rows: list[Row]) -> None:
@@ -170,25 +129,3 @@ def _numbers(rows: list[Row], mark: str | None, usual: str | None) -> Floats:
 
 def _arc(cell: Cell, numbers: Numbers) -> float:
     return math.inf if tidy(cell).lower() in UNUSABLE else numbers.amount(cell)
-
-
-def _order(labels: list[Cell] | None, draft: Draft) -> list[int]:
-    """Where each node stands among the labels, which are names, ids, or numbers from 0 or from 1."""
-    n = len(draft.names)
-    given = [fold(shown(label)) for label in labels or []]
-    counted = [[str(node + first) for node in range(n)] for first in (0, 1) if len(given) == n]
-    position = {label: k for k, label in enumerate(given)}
-    own_ids = [draft.ids] if draft.ids and draft.ids != [str(node) for node in range(n)] else []
-    for names in (draft.names, *own_ids, *counted):
-        wanted = [fold(name) for name in names]
-        if labels is None or wanted == given:
-            return list(range(n))
-        if all(name in position for name in wanted) and (len(given) == n or not all(map(is_number, given))):
-            if len(position) < len(given) or len(set(wanted)) < n:
-                raise ValueError(
-                    "a label occurs twice, so the matrix must list the stops in the table's order"
-                )
-            return [position[name] for name in wanted]
-    missing = next((name for name in draft.names if fold(name) not in position), None)
-    cause = f"has {len(given)} numeric labels" if missing is None else f"has no label {quoted(missing)}"
-    raise ValueError(f"it {cause}: it needs one row and one column for each of the {n} stops")

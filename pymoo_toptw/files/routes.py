@@ -1,13 +1,12 @@
 """The vehicles that a file and the options describe: one per day of a trip."""
 
 import math
-import unicodedata
 from collections.abc import Sequence
 from typing import TypeVar
 
 from ..model import Vehicle, checks
 from ..model.checks import Window
-from .cells import quoted
+from .cells import fold, quoted
 from .clock import DAY, NOON, Time, show, span
 from .draft import Draft, few
 from .options import Options
@@ -22,13 +21,15 @@ def depots(draft: Draft, options: Options) -> tuple[list[int], list[int | None]]
     starts = _nodes(draft, "depot", options.depot) or [own.start]
     if options.open_routes:
         return starts, [None]
-    return starts, [*(_nodes(draft, "end", options.end) or (starts if own.end == own.start else [own.end]))]
+    ends: Sequence[int | None] = starts if own.end == own.start else [own.end]
+    return starts, [*(_nodes(draft, "end", options.end) or ends)]
 
 
 def vehicles(draft: Draft, options: Options) -> list[Vehicle]:
     starts, ends = depots(draft, options)
     with naming("shift"):
-        shifts = [_shift(*pair, draft.clock) for pair in options.shift] or [draft.vehicle.shift]
+        stated: list[Window | None] = [_shift(*pair, draft.clock) for pair in options.shift]
+    shifts = stated or [draft.vehicle.shift]
     capacities: Sequence[float | None] = options.capacity or [draft.vehicle.capacity]
     lengths = {"depot": len(starts), "end": len(ends), "shift": len(shifts), "capacity": len(capacities)}
     count = options.days or (max(lengths.values()) if max(lengths.values()) > 1 else draft.routes)
@@ -44,11 +45,6 @@ def vehicles(draft: Draft, options: Options) -> list[Vehicle]:
         fleet.append(Vehicle(start, end, shift, _kth(capacities, k)))
     draft.notes += _fleet_notes(draft, options, fleet)
     return fleet
-
-
-def fold(name: str) -> str:
-    """The form in which names are compared."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _kth(entries: Sequence[T], k: int) -> T:

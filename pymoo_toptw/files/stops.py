@@ -95,7 +95,7 @@ def _coords(table: Table) -> tuple[Floats | None, bool]:
 
 def _filled(table: Table, field: str, values: list[T | None]) -> list[T]:
     if None in values:
-        raise ValueError(f"{table.place(values.index(None), field)}: the cell is empty")
+        raise ValueError(f"{table.place(values.index(None), field)}: the cell has no value")
     return [value for value in values if value is not None]
 
 

@@ -1,14 +1,16 @@
 """A grid as named columns, whose errors say the row and the column."""
 
+import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
+from statistics import median_low
 from typing import TypeVar
 
 from ..model import check_size
-from .cells import Cell, Numbers, decimal_mark, is_missing, is_number, quoted, shown
+from .cells import Cell, Numbers, decimal_mark, is_missing, is_number, shown
 from .columns import SYNONYMS, find_header, key, match_columns
 from .draft import few
 from .grid import DELIMITERS, HEAD, Grid, Row, is_filled, split_rows
@@ -16,6 +18,7 @@ from .options import Options
 from .text import naming
 
 T = TypeVar("T")
+TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum"}
 NUMERIC = ("lat", "lon", "x", "y", "prize", "service", "opens", "closes", "demand", "capacity")
 
 
@@ -113,35 +116,49 @@ class Table:
         return row.cells[position] if position < len(row.cells) else ""
 
     def _stops(self, rows: list[Row]) -> list[Row]:
-        kept, skipped = [], []
-        for row in rows:
-            (kept if self._is_stop(row) else skipped).append(row)
+        skipped = {row.number: row.place for row in rows if self._is_decoration(row)}
+        stops = [row for row in rows if row.number not in skipped]
+        if stops and self._is_total(stops[-1], stops[:-1]):
+            total = stops.pop()
+            skipped[total.number] = total.place
         if skipped:
             self.notes.append(
-                f"Skipped as a rule, comment, total or repeated header: {few([r.place for r in skipped])}."
+                f"Skipped as a comment, total, rule or second header: {few([*skipped.values()])}."
             )
-        return kept
+        return stops
 
-    def _is_stop(self, row: Row) -> bool:
+    def _is_decoration(self, row: Row) -> bool:
         texts = [shown(cell) for cell in row.cells if cell != ""]
         if row.cells == self.header or all(re.fullmatch(r":?[-=]{3,}:?", text) for text in texts):
-            return False
-        if any(is_number(self._cell(row, field)) for field in ("lat", "x")):
             return True
-        located = "lat" in self or "x" in self
-        comment = texts[0].startswith("#") and (located or len(texts) == 1)
-        return not comment and key(texts[0]) not in ("total", "totals", "grandtotal", "subtotal", "sum")
+        located = [self._cell(row, field) for field in ("lat", "x") if field in self]
+        if not located:
+            return len(texts) == 1 and texts[0].startswith("#")
+        return not any(map(is_number, located)) and (texts[0].startswith("#") or key(texts[0]) in TOTALS)
+
+    def _is_total(self, row: Row, above: list[Row]) -> bool:
+        """A filling station can be called Total too, so the row must also hold a column's sum."""
+        if not TOTALS.intersection(map(key, row.cells)):
+            return False
+        for field in NUMERIC:
+            cells = [self._cell(other, field) for other in (row, *above)]
+            with suppress(ValueError):
+                total, *parts = (Numbers(decimal_mark(cells)).signed(cell or 0.0) for cell in cells)
+                if total and math.isclose(total, sum(parts), rel_tol=1e-4):
+                    return True
+        return False
 
     def _check_shape(self) -> None:
         delimiter = self.grid.delimiter
         if delimiter is None:
             return
         width = max(k for k, cell in enumerate(self.header, start=1) if cell != "")
+        # An unquoted delimiter shifts a row even if all that it pushes out is empty.
+        usual = max(len(self.header), median_low(len(row.cells) for row in self.rows))
         for row in self.rows:
-            for extra in filter(None, row.cells[max(width, len(self.header)) :]):
+            if len(row.cells) > usual or any(row.cells[len(self.header) :]):
                 raise ValueError(
-                    f"{row.place} has more cells than the header, from {quoted(extra)} on: "
-                    f"put a cell that holds {delimiter!r} in quotes"
+                    f"{row.place} has more cells than the header: put a cell that holds {delimiter!r} in quotes"
                 )
             name = shown(self._cell(row, "name"))
             if "\n" in name and name.count(delimiter) >= width - 1 > 0:

@@ -12,6 +12,7 @@ from .grid import Grid, Row, as_cell
 
 # openpyxl reads a few megabytes a second, so a workbook has a lower limit than text.
 MAX_UNPACKED = 32_000_000
+MAX_CELLS = 20_000_000
 
 
 def is_workbook(data: bytes) -> bool:
@@ -56,6 +57,9 @@ def _chosen(book: Any, wanted: str | None) -> list[str]:
 def _grid(values: Any, formulas: Any, archive: zipfile.ZipFile) -> Grid:
     grid = Grid.of(_rows(values, formulas))
     _fill_merged(grid, archive.read(values._worksheet_path))  # a read-only sheet does not list its merges
+    width = max((len(row.cells) for row in grid.rows), default=0)
+    for row in grid.rows:
+        row.cells.extend([""] * (width - len(row.cells)))
     return grid
 
 
@@ -63,7 +67,11 @@ def _rows(values: Any, formulas: Any) -> Iterator[Row]:
     """A formula that was never computed is kept as its text, so that it is not taken for an empty cell."""
     values.reset_dimensions()  # some programs state a wrong size
     formulas.reset_dimensions()
+    filled = widest = 0
     for number, (computed, written) in enumerate(zip(values.rows, formulas.values, strict=True), start=1):
+        filled, widest = filled + bool(computed), max(widest, len(computed))
+        if filled * widest > MAX_CELLS:
+            raise ValueError(f"a sheet spans more than the limit of {MAX_CELLS:,} cells")
         pairs = zip(computed, written, strict=True)
         yield Row(
             number, [as_cell(raw if c.value is None and c.data_type == "n" else c.value) for c, raw in pairs]
