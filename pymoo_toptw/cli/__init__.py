@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from .._version import __version__
+from .bench import bench
 from .check import check
 from .solve import solve
 from .terminal import tell
@@ -22,6 +23,7 @@ app = typer.Typer(
 )
 app.command()(solve)
 app.command()(check)
+app.command()(bench)
 
 
 def _show_version(asked: bool) -> None:

@@ -52,12 +52,12 @@ class Outputs:
             if path.exists() and any(path.samefile(kept) for kept in keep if kept):
                 raise ValueError(f"cannot write {path}: it is the input")
 
+    @uninterrupted()
     def deliver(self, plan: Plan, extra: dict[str, Any], as_json: bool, summary: Sequence[str]) -> None:
         """Save and print. Files come first, since a pipe may close; a full disk still leaves the print."""
         source = self.source
         try:
-            with uninterrupted():
-                self.save(plan, extra)
+            self.save(plan, extra)
             self._draw(plan)
         finally:
             if as_json:
@@ -67,6 +67,7 @@ class Outputs:
                 print(*summary, sep="\n", flush=True)
             tell("warning", *plan.warnings)
 
+    @uninterrupted()
     def save(self, plan: Plan, extra: dict[str, Any]) -> None:
         source = self.source
         terms: dict[str, Any] = {"clock": source.clock, "date": source.date, "geographic": source.geographic}

@@ -20,13 +20,13 @@ def search(
     generations = 0
     with _progress() as progress, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "required ", UserWarning)  # the plan carries these warnings
-        task = progress.add_task("searching", total=1)
+        task = progress.add_task("searching", total=None)  # it pulses until the first plan
 
         def show(running: Any) -> None:
             nonlocal generations
             generations += 1
             text = f"prize {exact(running.trace[-1].prize)}, generation {generations:,}"
-            progress.update(task, completed=running.termination.perc, description=text)
+            progress.update(task, total=1, completed=running.termination.perc, description=text)
 
         result = minimize(problem, algorithm, termination, seed=seed, callback=show)
         with uninterrupted():

@@ -23,9 +23,10 @@ def console(*, stderr: bool = False) -> Console:
 
 def tell(kind: str, *messages: str) -> None:
     """Put each note, warning or error on a line of standard error."""
+    err = console(stderr=True)
     for message in messages:
         line = Text.assemble((f"{kind}: ", STYLES[kind]), printable(message))
-        console(stderr=True).print(line, soft_wrap=True)
+        err.print(line, soft_wrap=not err.is_terminal)
 
 
 @contextmanager

@@ -35,7 +35,7 @@ def plot_convergence(runs: Any, ax: Axes | None = None) -> Axes:
             ax.plot(*curve[-2], "o", color=style.colour(k), markersize=4)
     ax.set(xlabel="seconds", ylabel="best prize")
     ax.grid(alpha=0.3)
-    style.legend(ax, entries, loc="lower right")
+    style.legend(ax, entries, loc="best")
     return ax
 
 
