@@ -9,7 +9,7 @@ from .cells import Cell, quoted, shown
 from .draft import few
 from .grid import HEAD, Row, is_filled
 
-# Headings in lower case, without spaces, punctuation or a unit. Of several names or ids the first listed wins.
+# Headings in lower case, without spaces, punctuation or a unit. Among names or ids the first listed wins.
 SYNONYMS = {
     "name": "name stopname placename customername title label place sight attraction poi stop "
     "customer client site location address",

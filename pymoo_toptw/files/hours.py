@@ -74,13 +74,16 @@ def _as_meant(text: str, notes: list[str]) -> str:
         match = _RULE.fullmatch(rule)
         if not match or not (re.search("[:mM]", match[2]) or _ENDS_IN_WEEKDAY.search(match[1])):
             rules.append(rule)  # not times: "Dec 24-26" only looks like them
-            selector, rule_of = "", {}
+            selector = ""
             continue
         selector = match[1].rstrip(":") or selector
         times = ",".join(f"{show(a)}-{show(b if b > a else b + DAY)}" for a, b in _daily(match[2].lower()))
         if selector in rule_of:
             rules[rule_of[selector]] += f",{times}"
             notes.append("rules for the same days are added up, where OpenStreetMap would keep the last")
+        elif not selector and all(earlier.lower().endswith(tuple(NEVER)) for earlier in rules):
+            rule_of[selector] = 0
+            rules.insert(0, times)  # "Mo off; 09:00-17:00" is not meant to open on Monday
         else:
             rule_of[selector] = len(rules)
             rules.append(f"{selector} {times}".strip())

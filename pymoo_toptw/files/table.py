@@ -158,7 +158,7 @@ class Table:
         for row in self.rows:
             if len(row.cells) > usual or any(row.cells[len(self.header) :]):
                 raise ValueError(
-                    f"{row.place} has more cells than the header: put a cell that holds {delimiter!r} in quotes"
+                    f"{row.place} has more cells than the header: quote a cell that holds {delimiter!r}"
                 )
             name = shown(self._cell(row, "name"))
             if "\n" in name and name.count(delimiter) >= width - 1 > 0:

@@ -55,7 +55,7 @@ def read_vrplib(lines: Iterator[Line]) -> Draft:
         prize=file.column("PRIZE"),
         service=_service(file, depot),
         windows=_windows(file) if timed else [None] * len(file.ids),
-        demand=file.column("DEMAND") if "DEMAND" in file.sections or "CAPACITY" in file.settings else None,
+        demand=file.column("DEMAND") if "DEMAND" in file.sections else None,
         coords=coords,
         travel=_weights(file) if metric == "EXPLICIT" else None,
         vehicle=Vehicle(depot, depot, _cost_limit(file, timed), file.amount("CAPACITY")),
