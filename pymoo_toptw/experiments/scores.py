@@ -7,8 +7,6 @@ from itertools import combinations
 from statistics import fmean
 from typing import NamedTuple
 
-from scipy.stats import wilcoxon
-
 from ..export.labels import exact
 from .literature import Key, PaperRow, Reference, paper_rows, references
 from .runs import Result, Run
@@ -106,6 +104,8 @@ def compare(means: Mapping[str, Mapping[Key, float]]) -> list[Comparison]:
     A case is one pair, however many seeds it has. Differences are relative, so that every case has the
     same scale, and ties are dropped.
     """
+    from scipy.stats import wilcoxon  # slow to import, and every command loads this module
+
     comparisons = []
     for (first, ours), (second, theirs) in combinations(means.items(), 2):
         leads = [_lead(ours[key], theirs[key]) for key in ours if key in theirs]

@@ -50,8 +50,9 @@ def test_a_bad_file_is_reported_and_the_rest_go_on(bench):
 @pytest.mark.parametrize("how", ["kill", "Ctrl-C"])
 def test_a_stopped_campaign_goes_on_and_leaves_no_worker(bench, how):
     psutil = pytest.importorskip("psutil")
-    line, out = "a.txt -m 1 --seeds 3 --time 0.4 --jobs 1", Path("runs.csv")
-    command = [sys.executable, "-m", "pymoo_toptw", "bench", *line.split()]
+    # Fifty routes collect every prize and end at once. One route would take the whole time.
+    line, out = "a.txt --seeds 1 --time 120 --jobs 1 -m 50", Path("runs.csv")
+    command = [sys.executable, "-m", "pymoo_toptw", "bench", *line.split(), "-m", "1"]
     with subprocess.Popen(command, start_new_session=True, stderr=subprocess.PIPE, text=True) as process:
         while process.poll() is None and not (out.exists() and read_results(out)):
             time.sleep(0.02)
@@ -67,14 +68,14 @@ def test_a_stopped_campaign_goes_on_and_leaves_no_worker(bench, how):
     assert process.returncode == (-signal.SIGKILL if how == "kill" else 130)
     assert "Traceback" not in errors
     before = read_results(out)
-    assert 0 < len(before) < 3
+    assert [result.run.m for result in before] == [50]
     with out.open("a") as file:
         file.write("1,a,half a li")
 
-    assert bench(line)[0] == 0
+    assert bench(line + ",49")[0] == 0
     after = read_results(out)
     assert after[: len(before)] == before
-    assert [result.run.seed for result in after] == [1, 2, 3]
+    assert [result.run.m for result in after] == [50, 49]
 
 
 @pytest.mark.parametrize(

@@ -58,11 +58,12 @@ def test_a_worker_that_dies_costs_only_its_run(tmp_path):
             (worker,) = set(psutil.Process().children()) - others
             worker.kill()
 
-    campaign = Campaign({"star": STAR}, seeds=3, seconds=0.3)
+    # Three routes or more collect every prize and end at once. One route would take the whole time.
+    campaign = Campaign({"star": STAR}, m=[3, 1, 4], seeds=1, seconds=120)
     outcome = campaign.run(tmp_path / "runs.csv", jobs=1, progress=kill_after_the_first)
-    assert [result.run.seed for result in read_results(tmp_path / "runs.csv")] == [1, 3]
+    assert [result.run.m for result in read_results(tmp_path / "runs.csv")] == [3, 4]
     assert [failure.split(" with ")[0] for failure in outcome.failures] == [
-        "star, m = 1, acs, seed 2: its worker process died"
+        "star, m = 1, acs, seed 1: its worker process died"
     ]
     assert set(psutil.Process().children()) == others
 

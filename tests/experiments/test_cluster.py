@@ -1,5 +1,6 @@
 """A real Dask scheduler and two worker processes on loopback, all started here."""
 
+import socket
 import subprocess
 import sys
 
@@ -79,3 +80,11 @@ def test_a_lost_scheduler_ends_the_campaign(cluster, tmp_path, monkeypatch):
     with pytest.raises(ConnectionError, match="lost the Dask scheduler"):
         campaign.run(tmp_path / "runs.csv", scheduler=cluster.scheduler_address)
     assert read_results(tmp_path / "runs.csv") == []
+
+
+def test_an_address_where_nothing_listens(tmp_path, monkeypatch):
+    monkeypatch.setattr("pymoo_toptw.experiments.cluster.CONNECT_SECONDS", 0.2)
+    campaign = Campaign({"x": generate_instance(5, seed=1)})
+    with socket.socket() as ours, pytest.raises(ValueError, match="cannot reach the Dask scheduler"):
+        ours.bind(("127.0.0.1", 0))
+        campaign.run(tmp_path / "runs.csv", scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
