@@ -27,7 +27,21 @@ from pymoo_toptw.exact import upper_bound
 
 SEARCH_SECONDS = 0.5
 DEFAULT_SECONDS = {"optima": 60.0, "validity": 2.0}
-COLUMNS = "instance customers m known start prize bound optimal method limit seconds valid routes".split()
+COLUMNS = [
+    "instance",
+    "customers",
+    "m",
+    "known",
+    "start",
+    "prize",
+    "bound",
+    "optimal",
+    "method",
+    "limit",
+    "seconds",
+    "valid",
+    "routes",
+]
 
 
 class Case(NamedTuple):

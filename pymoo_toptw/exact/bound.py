@@ -12,6 +12,7 @@ from .program import Quota
 from .search import INTEGER, KNAPSACK, LINEAR, Search
 
 LONGEST = 1e6  # seconds; the timers of some systems take no more
+INTERRUPTED = "the search was interrupted"
 RELAXED = {
     KNAPSACK: "the order of stops and their windows are relaxed, and vehicles pool their time and capacity",
     LINEAR: "stops and legs may be taken in part, and times and loads are rounded in the routes' favour",
@@ -66,7 +67,8 @@ def upper_bound(problem: HasFleet, seconds: float = 60, plan: Plan | None = None
     served = int(first.goal.worth(first.plan))
     units, per_prize = fleet.instance.prize_units
     second = Search(fleet, Goal(units * fleet.reachable), first.plan, [Quota(required, served)])
-    notes = notes or _run(second, deadline)
+    if INTERRUPTED not in notes:
+        notes += [note for note in _run(second, deadline) if note not in notes]
 
     most_served = first.goal.worth(second.plan) >= first.ceiling
     if most_served and second.proven:
@@ -84,7 +86,7 @@ def _run(search: Search, deadline: float) -> list[str]:
     try:
         search.run(deadline)
     except KeyboardInterrupt:
-        return ["the search was interrupted"]
+        return [INTERRUPTED]
     except ChildProcessError as error:
         return [f"HiGHS failed: {error}"]
     return []

@@ -17,10 +17,12 @@ if TYPE_CHECKING:
 # HiGHS is asked to stop this many seconds early, and the share of its time too, so that it can answer.
 RESERVE_SECONDS, RESERVE_SHARE = 0.2, 0.02
 MARK = b"<answer of HiGHS>"  # sets the answer apart from anything that the interpreter prints as it starts
-# With a good plan in hand, heuristics and strong branching cost the proof more than they save.
+# With a good plan in hand, heuristics, strong branching and a large pool of cuts cost more than they save.
 # SciPy hands these to HiGHS, and skips those that its release of HiGHS does not have.
 PROVING = {
     "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 2,
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,

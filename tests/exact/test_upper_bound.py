@@ -1,4 +1,3 @@
-import itertools
 import math
 import subprocess
 import sys
@@ -39,16 +38,23 @@ def problem_of(instance, m=None, vehicles=None):
     return SimpleNamespace(fleet=Fleet(instance, m, vehicles))
 
 
+def finish(fleet, terms, route):
+    try:
+        return schedule(fleet.instance, terms, route).finish
+    except BrokenRule:
+        return INF
+
+
 def feasible_routes(fleet, terms):
-    """One order for each set of stops that a vehicle can serve."""
-    routes = {}
-    for size in range(len(fleet.customers) + 1):
-        for route in itertools.permutations(fleet.customers, size):
-            try:
-                schedule(fleet.instance, terms, list(route))
-            except BrokenRule:
-                continue
-            routes[frozenset(route)] = list(route)
+    """One order for each set of stops that a vehicle can serve, by Held and Karp's recursion."""
+    routes, beginnings, unended = {}, [[]], terms._replace(end=None)
+    while beginnings:
+        routes |= {frozenset(route): route for route in beginnings if finish(fleet, terms, route) < INF}
+        longer = [[*route, stop] for route in beginnings for stop in fleet.customers if stop not in route]
+        timed = sorted(((finish(fleet, unended, route), route) for route in longer), reverse=True)
+        beginnings = list(
+            {(frozenset(route), route[-1]): route for end, route in timed if end < INF}.values()
+        )
     return routes
 
 
@@ -152,6 +158,20 @@ def test_a_search_that_is_cut_short_gives_a_valid_bound(problem, place, seconds)
     assert bound.optimal != bool(bound.notes)
     if bound.optimal:
         assert rank(fleet, bound.plan.routes) == rank(fleet, plans[-1])
+
+
+@pytest.mark.parametrize(("seed", "m", "window"), [(1, 1, 60), (2, 1, INF), (3, 2, 120)])
+def test_the_cutoff_spares_the_one_better_plan(seed, m, window):
+    problem = problem_of(generate_instance(12, seed=seed, horizon=180, window=window), m)
+    check_from_the_runner_up(problem)
+
+
+def check_from_the_runner_up(problem):
+    plans = all_plans(problem.fleet)
+    best = rank(problem.fleet, plans[-1])
+    runner_up = next(routes for routes in reversed(plans) if rank(problem.fleet, routes) < best)
+    bound = upper_bound(problem, 600, Plan.from_routes(problem.fleet, runner_up))
+    assert (bound.value, bound.optimal) == (best[1], True)
 
 
 def star(prize, closes, **more):
