@@ -41,7 +41,7 @@ class BuildKernels(build_ext):
             extension.sources = [str(source.with_suffix(".c"))]
             if self.compiler.compiler_type != "msvc":
                 # Fused multiply-adds would make one seed's result depend on the processor.
-                extension.extra_compile_args = ["-O1" if DEBUG else "-O3", "-g0", "-ffp-contract=off"]
+                extension.extra_compile_args = ["-O1" if DEBUG else "-O3", "-g0", "-ffp-contract=off", "-Wno-unused"]
         super().build_extensions()
 
 

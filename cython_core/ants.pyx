@@ -23,7 +23,7 @@ cdef class Ant:
     cdef const Net* net
     cdef Deadline deadline
     cdef Rng rng
-    cdef double q0, psi, tau0, unit_squared
+    cdef double q0, psi, tau0, unit
     # The trail in compressed rows: tau - tau0 on the arcs where that is not 0.
     # Row size + k holds the arcs out of the k-th depot copy.
     cdef const int[::1] first_arc, target
@@ -40,7 +40,7 @@ cdef class Ant:
         self, Network network, trail, double q0, double psi, double time_unit, bint reserve, Deadline deadline, int mode
     ):
         self.tours, self.net, self.deadline = Tours(network, reserve), &network.net, deadline
-        self.q0, self.psi, self.tau0, self.unit_squared = q0, psi, trail.tau0, time_unit * time_unit
+        self.q0, self.psi, self.tau0, self.unit = q0, psi, trail.tau0, time_unit
         self.first_arc, self.target, self.excess = trail.first_arc, trail.target, trail.excess
         self.tau = np.full(self.net.size, self.tau0)
         self.waiting = np.empty(self.net.size, dtype=np.intc)
@@ -68,13 +68,17 @@ cdef class Ant:
                 self.waiting[self.n_waiting] = node
                 self.n_waiting += 1
             else:
-                self.set_aside(node)
+                self.tours.set_aside(node)
         for k in range(self.tours.limit):
             self.copies[k] = 0 if self.mode == 1 else k
         if self.mode >= 2:
             shuffle(&self.rng, &self.copies[0], min(self.tours.limit, self.net.m + self.mode - 1))
         if self.mode == -1:
             self.copies[below(&self.rng, self.net.m)] = self.tours.limit
+        if self.mode <= -2:
+            for k in range(self.tours.limit):
+                if uniform(&self.rng) < -0.1 * self.mode:
+                    self.copies[k] = self.tours.limit
         # The reserve ends when a whole round of vehicles has taken nothing.
         while self.tours.count < self.net.m or (self.n_waiting and idle < self.net.m):
             route = self.tours.open_tour()
@@ -83,12 +87,8 @@ cdef class Ant:
             self.build_tour(route, self.net.size + self.copies[self.tours.count - 1])
             idle = 0 if route.size else idle + 1
         for k in range(self.n_waiting):
-            self.set_aside(self.waiting[k])
+            self.tours.set_aside(self.waiting[k])
         return 0
-
-    cdef inline void set_aside(self, int node) noexcept nogil:
-        self.tours.loose[self.tours.n_loose] = node
-        self.tours.n_loose += 1
 
     cdef int build_tour(self, Route* route, int row) except -1 nogil:
         cdef int chosen, node
@@ -148,8 +148,8 @@ cdef class Ant:
         while now + hop > window[1]:
             window += 2
         cdef double closes = min(window[1], route.vehicle.closes)
-        cdef double slack = closes - now - hop if closes < NEVER else 1
-        return max(<double>stop.value, NO_PRIZE) / (max(hop, window[0] - now) * slack + self.unit_squared)
+        cdef double slack = closes - now - hop if closes < NEVER else self.unit
+        return max(<double>stop.value, NO_PRIZE) / (max(hop, window[0] - now) * slack + self.unit * self.unit)
 
     cdef void evaporate(self, int row, int node) noexcept nogil:
         """Equation (12): tau = (1 - psi) tau + psi tau0."""

@@ -43,34 +43,40 @@ cdef class CrossSearch:
         self.exhausted = np.zeros(1 << min(20, 8 + int(self.net.size).bit_length()), dtype=np.uint64)
         self.P = P
 
-    def search(self, int[:, ::1] X, const uint64_t[::1] seeds):
-        """Replace each row by the best giant tour that its search meets."""
+    def search(self, int[:, ::1] X, const uint64_t[::1] seeds, Value record):
+        """Replace each row by the best giant tour that its search meets.
+
+        A colony discards every ant below its `record`, so their reserve tours are left as they are.
+        """
         cdef int row
         with nogil:
             for row in range(X.shape[0]):
                 if self.deadline.due():
                     break
                 self.rng = seeds[row]
-                self.search_from(&X[row, 0])
+                self.load(&X[row, 0])
+                if self.wander(&X[row, 0]) >= record:
+                    self.load(&X[row, 0])
+                    self.descend_hierarchy()
+                    self.store(&X[row, 0])
 
-    cdef int search_from(self, int* genes) except -1 nogil:
-        cdef Value value
-        cdef double travel
-        cdef int failures
-        self.load(genes)
+    cdef Value wander(self, int* genes) except -1 nogil:
+        """Alternate descents of the scoring level with steps uphill. Store the best, and return its value."""
+        cdef Value value = -1
+        cdef double travel = 0
+        cdef int failures = 0
         while True:
-            self.exchange.barred[:] = False
-            self.descend()
-            while self.across.improve(&self.rng):
-                self.descend()
-            self.store(genes)
-            value, travel = self.tours.value(), self.tours.travel() - self.net.epsilon
-            failures = 0
-            while self.tours.value() < value or (self.tours.value() == value and self.tours.travel() >= travel):
-                if failures == self.non_improving or self.deadline.due() or not self.step_uphill():
-                    return 0
-                failures += 1
-                self.descend()
+            self.descend_scoring()
+            failures += 1
+            if (self.tours.value() > value or (self.tours.value() == value and self.tours.travel() < travel)):
+                if failures > 1 or value >= 0:
+                    self.exchange.barred[:] = False
+                    self.descend_scoring()
+                self.store(genes)
+                value, travel, failures = self.tours.value(), self.tours.travel() - self.net.epsilon, 0
+            if failures == self.non_improving or not self.step_uphill():
+                self.exchange.barred[:] = False
+                return value
 
     cdef void load(self, const int* genes) noexcept nogil:
         cdef int k, node, count
@@ -82,31 +88,34 @@ cdef class CrossSearch:
                 self.loose.size += 1
                 self.loose.node[self.loose.size] = node
             else:
-                self.tours.loose[self.tours.n_loose] = node
-                self.tours.n_loose += 1
+                self.tours.set_aside(node)
 
     cdef void store(self, int* genes) noexcept nogil:
         cdef int k
         for k in range(self.loose.size):
-            self.tours.loose[self.tours.n_loose + k] = self.loose.node[k + 1]
-        self.tours.n_loose += self.loose.size
+            self.tours.set_aside(self.loose.node[k + 1])
         self.tours.write(genes)
         self.tours.n_loose -= self.loose.size
 
-    cdef int descend(self) except -1 nogil:
-        """Improve the levels from the top down, until a whole pass finds nothing."""
+    cdef int descend_scoring(self) except -1 nogil:
+        """Make every improving move that changes a scoring tour; return whether there was one."""
+        cdef bint improved = False
+        self.keep_spare_tours()
+        while self.improve_level(0, self.net.m):
+            self.keep_spare_tours()
+            improved = True
+        return improved
+
+    cdef int descend_hierarchy(self) except -1 nogil:
+        """Improve the levels from the top down, until no move of any kind is left."""
         cdef int r
         cdef bint improved = True
         while improved:
-            improved = False
-            self.keep_spare_tours()
-            while self.improve_level(0, self.net.m):
-                improved = True
-            if self.P[0] and improved:
-                self.keep_spare_tours()
+            improved = self.descend_scoring()
             for r in range(self.net.m, self.tours.count):
                 while self.improve_level(r, r + 1):
                     improved = True
+            improved = improved or self.across.improve(&self.rng)
         return 0
 
     cdef void keep_spare_tours(self) noexcept nogil:

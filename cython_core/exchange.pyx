@@ -89,15 +89,18 @@ cdef class Exchange:
     cdef int between(self, Route* a, Route* b, bint level, Rng rng) except -1 nogil:
         """`level` says that both tours score, so that only their travel can change."""
         cdef int turn, _, i = below(&rng, a.size + 1), j = below(&rng, b.size + 1)
+        cdef bint plain
         self.tally(a, &self.sums_a)
         self.tally(b, &self.sums_b)
         for turn in range(a.size + 1):
             if turn % 16 == 15 and self.deadline.due():
                 break
             i = i + 1 if i < a.size else 0
+            # Unless a's stops may leave for nothing in return, b's first must be reached in time.
+            plain = level or self.move.gain < 0 or (i < a.size and self.net.stops[a.node[i + 1]].value == 0)
             for _ in range(b.size + 1):
                 j = j + 1 if j < b.size else 0
-                if self.cut_between(a, b, level, i, j):
+                if (plain or meets(self.net, a, b, i, j)) and self.cut_between(a, b, level, i, j):
                     return 0
         return 0
 
@@ -109,6 +112,9 @@ cdef class Exchange:
         cdef int la, lb, last = a.node[i], most = sa.movable[i], fitting = -1, affordable = most if level else 0
         cdef double change, load, clock = a.depart[i], walked = 0
         cdef Value taken = 0, gain = 0
+        if most and b.vehicle != NULL and step(net, b.node[j], b.depart[j], a.node[i + 1]) == INFINITY:
+            most = affordable = fitting = 0
+            self.into_b[0] = b.depart[j]
         for lb in range(sb.movable[j] + 1):
             if lb:
                 walked += leg(net, last, b.node[j + lb])
@@ -205,6 +211,10 @@ cdef Sums allocate_sums(list owner, Py_ssize_t size) except *:
 
 cdef inline bint beats(Value gain, double travel, const Move* rival) noexcept nogil:
     return gain > rival.gain or (gain == rival.gain and travel < rival.travel)
+
+
+cdef inline bint meets(const Net* net, const Route* a, const Route* b, int i, int j) noexcept nogil:
+    return j < b.size and step(net, a.node[i], a.depart[i], b.node[j + 1]) < INFINITY
 
 
 cdef bint rejoins(

@@ -6,6 +6,10 @@ from libc.stdint cimport int64_t
 ctypedef int64_t Value
 
 
+cdef enum:
+    REQUIRED_BIT = 48  # the bonus is 1 << REQUIRED_BIT; MAX_NODES of them fit a Value
+
+
 cdef struct Stop:
     # The first opening and the last closing. Closings and capacities come with their tolerance added.
     double opens
@@ -39,6 +43,7 @@ cdef struct Net:
     int m
     int kinds
     int longest  # no feasible route has more stops
+    double visit_time  # a typical service with the way to the next stop
     double epsilon  # changes of travel below this are rounding noise
 
 
@@ -54,6 +59,14 @@ cdef class Network:
 cdef inline double leg(const Net* net, int origin, int target) noexcept nogil:
     assert 0 <= origin < net.size and 0 <= target < net.size
     return net.travel[origin * net.size + target]
+
+
+cdef inline Value prize_of(Value value) noexcept nogil:
+    return value & ((<Value>1 << REQUIRED_BIT) - 1)
+
+
+cdef inline bint is_required(const Stop* stop) noexcept nogil:
+    return stop.value >> REQUIRED_BIT
 
 
 # Zeroed memory that lives as long as the list `owner`.

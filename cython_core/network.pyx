@@ -2,6 +2,8 @@
 
 import numpy as np
 
+REQUIRED = <Value>1 << REQUIRED_BIT
+
 
 cdef void* allocate(list owner, Py_ssize_t count, Py_ssize_t itemsize) except NULL:
     cdef unsigned char[::1] block = np.zeros(count * itemsize + 1, dtype=np.uint8)
@@ -22,6 +24,7 @@ cdef class Network:
         self.net.m = len(arrays.kind)
         self.net.kinds = len(arrays.leave_by)
         self.net.longest = arrays.longest
+        self.net.visit_time = arrays.visit_time
         self.net.epsilon = arrays.epsilon
         self.net.stops = lay_stops(self.memory, arrays, self.net.size)
         self.net.vehicles = lay_vehicles(self.memory, arrays)

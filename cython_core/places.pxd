@@ -1,7 +1,7 @@
 # Where a stop fits into a route.
 
-from .network cimport Net, Stop, leg
-from .rules cimport Route, carries, joins, step
+from .network cimport Net, Stop
+from .rules cimport Route, carries, leave
 
 
 cdef extern from "places.h" nogil:
@@ -31,28 +31,39 @@ cdef inline int cheapest_place(
 
     Only a detour below `detour[0]` counts, and replaces it. Position `skip` is passed over.
     """
+    cdef Host host = Host(route.node, route.depart, route.latest, route.onward, route.size)
+    return cheapest_among(net, route, &host, node, skip, simd, detour)
+
+
+cdef inline Host places_around(const Route* route, int k, int count) noexcept nogil:
+    """At most `count` consecutive places of a route, with position k in their middle."""
+    k = max(0, min(k - count // 2, route.size + 1 - count))
+    return Host(route.node + k, route.depart + k, route.latest + k, route.onward + k, min(route.size, count - 1))
+
+
+cdef inline int cheapest_among(
+    const Net* net, const Route* route, const Host* host, int node, int skip, bint simd, double* detour
+) noexcept nogil:
+    """`cheapest_place` for some of a route's places."""
     cdef const Stop* stop = &net.stops[node]
-    cdef Guest guest
-    cdef Host host
+    cdef Guest guest = Guest(
+        net.travel_to + node * net.size, net.travel + node * net.size, stop.opens, stop.closes, stop.service
+    )
     if not carries(route, stop.demand) or route.size == route.room:
         return -1
     if stop.n_windows > 1:
-        return cheapest_in_any_window(net, route, node, skip, detour)
-    guest = Guest(
-        net.travel_to + node * net.size, net.travel + node * net.size, stop.opens, stop.closes, stop.service
-    )
-    host = Host(route.node, route.depart, route.latest, route.onward, route.size)
-    return cheapest_avx2(&guest, &host, skip, detour) if simd else cheapest_plain(&guest, &host, skip, detour)
+        return cheapest_in_any_window(stop, &guest, host, skip, detour)
+    return cheapest_avx2(&guest, host, skip, detour) if simd else cheapest_plain(&guest, host, skip, detour)
 
 
 cdef inline int cheapest_in_any_window(
-    const Net* net, const Route* route, int node, int skip, double* detour
+    const Stop* stop, const Guest* guest, const Host* host, int skip, double* detour
 ) noexcept nogil:
     cdef int k, best = -1
-    cdef double cost
-    for k in range(route.size + 1):
-        cost = leg(net, route.node[k], node) + leg(net, node, route.node[k + 1]) - route.onward[k]
-        if cost < detour[0] and k != skip:
-            if joins(net, node, step(net, route.node[k], route.depart[k], node), route, k + 1):
-                detour[0], best = cost, k
+    cdef double way_in, way_out
+    for k in range(host.size + 1):
+        way_in, way_out = guest.to_stop[host.node[k]], guest.from_stop[host.node[k + 1]]
+        if way_in + way_out - host.onward[k] < detour[0] and k != skip:
+            if leave(stop, host.depart[k] + way_in) + way_out <= host.latest[k + 1]:
+                detour[0], best = way_in + way_out - host.onward[k], k
     return best

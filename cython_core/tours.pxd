@@ -21,6 +21,7 @@ cdef class Tours:
     cdef void write(self, int* genes) noexcept nogil
     # Start one more tour, empty; NULL if none is left.
     cdef Route* open_tour(self) noexcept nogil
+    cdef void set_aside(self, int node) noexcept nogil
     # Of the scoring tours.
     cdef Value value(self) noexcept nogil
     cdef double travel(self) noexcept nogil

@@ -84,6 +84,9 @@ cdef class Tours:
                     if append(self.net, &self.routes[k], node):
                         return
                     break
+        self.set_aside(node)
+
+    cdef void set_aside(self, int node) noexcept nogil:
         self.loose[self.n_loose] = node
         self.n_loose += 1
 

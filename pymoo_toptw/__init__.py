@@ -4,7 +4,7 @@ from ._version import __version__
 from .algorithms import ACS, HybridACS, TargetPrize, memetic_ga, permutation_ga
 from .files import read_instance
 from .model import Instance, Plan, Vehicle, generate_instance
-from .operators import AntSampling, CrossExchange, DuplicatePlans
+from .operators import AntSampling, CrossExchange, DuplicatePlans, RuinRecreate
 from .problem import HTOPTWProblem, TOPTWProblem
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "HybridACS",
     "Instance",
     "Plan",
+    "RuinRecreate",
     "TOPTWProblem",
     "TargetPrize",
     "Vehicle",

@@ -50,6 +50,11 @@ class Colony(Anytime):
         searches = (step for step in self.mutation.steps.values() if isinstance(step, CrossExchange))
         return next((search.chain_length for search in searches), None)
 
+    @property
+    def record(self) -> int:
+        """The kernels' value of the best plan. An ant below it leaves no trace."""
+        return self._rank[0]
+
     def _initialize_infill(self) -> Population:
         """The first ants have no pheromone to follow. Their best profit sets tau0."""
         ants = self._construct(get(self.n_ants))
@@ -69,8 +74,12 @@ class Colony(Anytime):
     def _set_optimum(self) -> None:
         super()._set_optimum()
         assert self.trail is not None and self._best is not None
-        tours = self._encoding.split(self._best, reserve=True)
-        self.trail.deposit(tours, self._profit(self.trace[-1].prize), get(self.rho), getattr(self.sampling, "mode", 0))
+        for genes in self._trail_layers():
+            tours = self._encoding.split(genes, reserve=getattr(self.sampling, "reserve", True))
+            self.trail.deposit(tours, self._profit(self.trace[-1].prize), get(self.rho), getattr(self.sampling, "mode", 0))
+
+    def _trail_layers(self):
+        return [self._best]
 
     def _construct(self, n: int) -> Population:
         ants = self.sampling(self.problem, n, random_state=self.random_state, algorithm=self)

@@ -3,5 +3,6 @@
 from .ants import AntSampling
 from .cross import CrossExchange
 from .duplicates import DuplicatePlans
+from .ruin import RuinRecreate
 
-__all__ = ["AntSampling", "CrossExchange", "DuplicatePlans"]
+__all__ = ["AntSampling", "CrossExchange", "DuplicatePlans", "RuinRecreate"]

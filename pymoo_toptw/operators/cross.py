@@ -56,7 +56,7 @@ class CrossExchange(LocalSearch):
         self._follow(algorithm, encoding.arrays.longest)
         chain, deadline = self.chain_length, deadline_of(algorithm)
         search = CrossSearch(encoding.network, chain, min(chain, ACROSS), get(self.ni), self.reserve, deadline, self.P)
-        search.search(genes, draw_seeds(rng, len(genes)))
+        search.search(genes, draw_seeds(rng, len(genes)), getattr(algorithm, "record", 0))
 
     def _restart(self) -> None:
         self._growth, self._generation, self._last_change, self._best = 0, 0, 0, (math.inf, math.inf)

@@ -6,13 +6,12 @@ import sys
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.network import REQUIRED
 from ..model import Fleet, Instance
 from ..model.checks import Floats
 from ..model.fleet import Terms
 from ..model.rules import lenient
 
-# The value of being required. All prizes together stay below it, and MAX_NODES of it fit an int64.
-REQUIRED = 1 << 48
 NEIGHBOURS = 128
 # Matrices are worked on this many rows at a time, to keep temporaries small.
 BLOCK = 256
@@ -42,6 +41,7 @@ class Arrays:
 
         stops = np.flatnonzero(self.reachable)
         self.neighbours, nearest = _neighbours(self.travel, self.travel_to, stops, n)
+        self.visit_time = _typical(self.service[stops] + nearest)
         self.longest = _longest_route(fleet, stops, nearest)
         self.epsilon = 1e-10 * _longest_travel(fleet, self.longest)
 
@@ -113,3 +113,9 @@ def _longest_travel(fleet: Fleet, longest_route: int) -> float:
     travel = fleet.instance.travel
     longest_leg = float(travel.max(initial=0, where=travel < math.inf))
     return min(longest_leg * (longest_route + 1), max(t.last_arrival - t.opens for t in fleet.leave_by))
+
+
+def _typical(times: Floats) -> float:
+    """A time that scales with the instance's unit."""
+    usable = times[(times > 0) & (times < math.inf)]
+    return float(np.median(usable)) if len(usable) else 1.0

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import fill, tours
-from .._core.network import Network
+from .._core.network import REQUIRED, Network
 from ..model import Fleet
 from ..model.checks import Floats
-from .arrays import REQUIRED, Arrays
+from .arrays import Arrays
 
 Genes = NDArray[np.intc]
 Rank = tuple[int, float]

@@ -9,7 +9,7 @@ from pymoo.core.problem import Problem
 
 from ..model import Fleet, Instance, Plan, Vehicle
 from ..model.checks import Floats
-from .arrays import REQUIRED
+from .._core.network import REQUIRED
 from .encoding import Encoding, Genes, Scores
 
 
