@@ -6,7 +6,7 @@ from libc.math cimport INFINITY
 
 from .deadline cimport Deadline
 from .network cimport Net, Network, Stop, leg
-from .rng cimport Rng, below, uniform, shuffle
+from .rng cimport Rng, uniform
 from .rules cimport Route, departure_if_next, extend, finish
 from .tours cimport Tours
 
@@ -16,6 +16,14 @@ cdef double NO_PRIZE = 1e-3
 cdef double NEVER = 1e300
 
 
+cdef struct Habits:
+    double q0
+    double psi
+    double fresh_copy  # the chance that a tour starts from a depot copy without a trail
+    double time_unit  # its square is the + 1 of equation (10)
+    bint reserve
+
+
 cdef class Ant:
     """Builds giant tours one after another on one pheromone trail, which it evaporates in place."""
 
@@ -23,9 +31,10 @@ cdef class Ant:
     cdef const Net* net
     cdef Deadline deadline
     cdef Rng rng
-    cdef double q0, psi, tau0, unit
+    cdef Habits habits
+    cdef double tau0
     # The trail in compressed rows: tau - tau0 on the arcs where that is not 0.
-    # Row size + k holds the arcs out of the k-th depot copy.
+    # Row size + k holds the arcs out of the k-th depot copy; the row after the last tour is empty.
     cdef const int[::1] first_arc, target
     cdef double[::1] excess
     cdef double[::1] tau  # the present row, spread out
@@ -33,21 +42,15 @@ cdef class Ant:
     cdef int n_waiting
     cdef int[::1] feasible  # F(i), as indices into `waiting`
     cdef double[::1] attraction
-    cdef int[::1] copies
-    cdef int mode
 
-    def __cinit__(
-        self, Network network, trail, double q0, double psi, double time_unit, bint reserve, Deadline deadline, int mode
-    ):
-        self.tours, self.net, self.deadline = Tours(network, reserve), &network.net, deadline
-        self.q0, self.psi, self.tau0, self.unit = q0, psi, trail.tau0, time_unit
+    def __cinit__(self, Network network, trail, Habits habits, Deadline deadline):
+        self.tours, self.net, self.deadline = Tours(network, habits.reserve), &network.net, deadline
+        self.habits, self.tau0 = habits, trail.tau0
         self.first_arc, self.target, self.excess = trail.first_arc, trail.target, trail.excess
         self.tau = np.full(self.net.size, self.tau0)
         self.waiting = np.empty(self.net.size, dtype=np.intc)
         self.feasible = np.empty(self.net.size, dtype=np.intc)
         self.attraction = np.empty(self.net.size)
-        self.copies = np.arange(self.tours.limit, dtype=np.intc)
-        self.mode = mode
 
     def build(self, int[:, ::1] X, Rng seed):
         """Fill each row with one ant's giant tour."""
@@ -61,6 +64,7 @@ cdef class Ant:
     cdef int build_tours(self) except -1 nogil:
         cdef Route* route
         cdef int k, node, idle = 0
+        cdef bint fresh
         self.tours.count = self.tours.n_loose = self.n_waiting = 0
         for k in range(self.tours.network.customers.shape[0]):
             node = self.tours.network.customers[k]
@@ -69,22 +73,13 @@ cdef class Ant:
                 self.n_waiting += 1
             else:
                 self.tours.set_aside(node)
-        for k in range(self.tours.limit):
-            self.copies[k] = 0 if self.mode == 1 else k
-        if self.mode >= 2:
-            shuffle(&self.rng, &self.copies[0], min(self.tours.limit, self.net.m + self.mode - 1))
-        if self.mode == -1:
-            self.copies[below(&self.rng, self.net.m)] = self.tours.limit
-        if self.mode <= -2:
-            for k in range(self.tours.limit):
-                if uniform(&self.rng) < -0.1 * self.mode:
-                    self.copies[k] = self.tours.limit
         # The reserve ends when a whole round of vehicles has taken nothing.
         while self.tours.count < self.net.m or (self.n_waiting and idle < self.net.m):
             route = self.tours.open_tour()
             if route == NULL:
                 break
-            self.build_tour(route, self.net.size + self.copies[self.tours.count - 1])
+            fresh = uniform(&self.rng) < self.habits.fresh_copy
+            self.build_tour(route, self.net.size + (self.tours.limit if fresh else self.tours.count - 1))
             idle = 0 if route.size else idle + 1
         for k in range(self.n_waiting):
             self.tours.set_aside(self.waiting[k])
@@ -111,7 +106,7 @@ cdef class Ant:
         cdef double total = 0
         if count == 0:
             return -1
-        if uniform(&self.rng) < self.q0:
+        if uniform(&self.rng) < self.habits.q0:
             for k in range(count):
                 if self.attraction[k] > self.attraction[best]:
                     best = k
@@ -147,13 +142,13 @@ cdef class Ant:
         cdef double now = route.depart[route.size], hop = leg(self.net, route.node[route.size], node)
         while now + hop > window[1]:
             window += 2
-        cdef double closes = min(window[1], route.vehicle.closes)
-        cdef double slack = closes - now - hop if closes < NEVER else self.unit
-        return max(<double>stop.value, NO_PRIZE) / (max(hop, window[0] - now) * slack + self.unit * self.unit)
+        cdef double closes = min(window[1], route.vehicle.closes), unit = self.habits.time_unit
+        cdef double slack = closes - now - hop if closes < NEVER else unit
+        return max(<double>stop.value, NO_PRIZE) / (max(hop, window[0] - now) * slack + unit * unit)
 
     cdef void evaporate(self, int row, int node) noexcept nogil:
         """Equation (12): tau = (1 - psi) tau + psi tau0."""
         cdef int k
         for k in range(self.first_arc[row], self.first_arc[row + 1]):
             if self.target[k] == node:
-                self.excess[k] *= 1 - self.psi
+                self.excess[k] *= 1 - self.habits.psi

@@ -27,13 +27,12 @@ cdef class CrossSearch:
     # Ants share most of their tours, so a table of the pairs that hold no improving move saves most scans.
     cdef uint64_t[::1] codes  # per tour, a hash of its stops and their bars
     cdef uint64_t[::1] exhausted
-    cdef double[::1] P
 
     def __cinit__(
-        self, Network network, int max_chain, int max_across, int non_improving, bint reserve, Deadline deadline, P
+        self, Network network, int max_chain, int max_across, int ni, bint reserve, Deadline deadline
     ):
         self.tours, self.net = Tours(network, reserve), &network.net
-        self.deadline, self.non_improving = deadline, non_improving
+        self.deadline, self.non_improving = deadline, ni
         self.exchange = Exchange(network, max_chain, deadline)
         self.across = Across(self.tours, max_across, deadline)
         self.loose.room = self.net.size
@@ -41,7 +40,6 @@ cdef class CrossSearch:
         self.order = np.empty(self.tours.limit + 1, dtype=np.intc)
         self.codes = np.empty(self.tours.limit + 1, dtype=np.uint64)
         self.exhausted = np.zeros(1 << min(20, 8 + int(self.net.size).bit_length()), dtype=np.uint64)
-        self.P = P
 
     def search(self, int[:, ::1] X, const uint64_t[::1] seeds, Value record):
         """Replace each row by the best giant tour that its search meets.
@@ -68,10 +66,9 @@ cdef class CrossSearch:
         while True:
             self.descend_scoring()
             failures += 1
-            if (self.tours.value() > value or (self.tours.value() == value and self.tours.travel() < travel)):
-                if failures > 1 or value >= 0:
-                    self.exchange.barred[:] = False
-                    self.descend_scoring()
+            if self.tours.value() > value or (self.tours.value() == value and self.tours.travel() < travel):
+                self.exchange.barred[:] = False
+                self.descend_scoring()
                 self.store(genes)
                 value, travel, failures = self.tours.value(), self.tours.travel() - self.net.epsilon, 0
             if failures == self.non_improving or not self.step_uphill():
@@ -178,29 +175,41 @@ cdef class CrossSearch:
         return self.exchange.between(self.tour(a), self.tour(b), b < self.net.m, seed)
 
     cdef int step_uphill(self) except -1 nogil:
-        """Make the best move that changes a scoring tour, and bar its stops so that it is not undone."""
+        """Make the best move between a scoring tour and the reserve. Bar its stops, or it would be undone."""
         cdef int a, b, k
-        cdef const Move* move = &self.exchange.move
         self.exchange.look_for_best()
         for a in range(self.net.m):
             if self.deadline.due():
                 return False
-            for b in range(self.net.m if self.P[1] else a, self.tours.count + 1):
+            for b in range(self.net.m, self.tours.count + 1):
                 self.scan(a, b, bits(&self.rng))
         if not self.exchange.found:
             return False
         self.make_move()
-        if self.P[2]:
-            self.exchange.barred[:] = False
-        for k in range(move.length_a + (0 if self.P[3] and move.length_a else move.length_b)):
+        for k in range(self.exchange.move.length_a + self.exchange.move.length_b):
             self.exchange.barred[self.exchange.buffer[k]] = True
         return True
 
     cdef void make_move(self) noexcept nogil:
         cdef const Move* move = &self.exchange.move
-        cdef bint level = move.b != move.a and move.b.vehicle != NULL and move.b - self.tours.routes < self.net.m
+        cdef bint level = move.b != move.a and move.b != &self.loose and move.b < self.tour(0) + self.net.m
+        # Only for the assertions: what the move was predicted to change is what it changes.
         cdef Value value = move.a.value + level * move.b.value
         cdef double travel = move.a.travel + level * move.b.travel
         self.exchange.apply()
         assert move.a.value + level * move.b.value == value + move.gain
         assert fabs(move.a.travel + level * move.b.travel - travel - move.travel) <= self.net.epsilon
+
+
+def make_best_move(Network network, int[::1] genes, int max_chain, int a, int b):
+    """For tests: make the best move of tours a <= b, and return its predicted gain and change of travel."""
+    cdef CrossSearch search = CrossSearch(network, max_chain, 0, 0, True, Deadline())
+    search.load(&genes[0])
+    search.keep_spare_tours()
+    search.exchange.look_for_best()
+    search.scan(a, min(b, search.tours.count), 0)
+    if not search.exchange.found:
+        return None
+    search.make_move()
+    search.store(&genes[0])
+    return search.exchange.move.gain, search.exchange.move.travel

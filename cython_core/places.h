@@ -39,6 +39,7 @@ static int cheapest_plain(const Guest *guest, const Host *host, int skip, double
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_MSC_VER)
 #include <immintrin.h>
 
+#define LONG_ROUTE 24
 #define AVX2 __attribute__((target("avx2")))
 
 /* Four plain loads: the gather instruction is slower on most processors. */
@@ -54,9 +55,20 @@ AVX2 static int cheapest_avx2(const Guest *guest, const Host *host, int skip, do
     const __m256d service = _mm256_set1_pd(guest->service), size = _mm256_set1_pd(host->size);
     const __m256d skipped = _mm256_set1_pd(skip), four = _mm256_set1_pd(4), none = _mm256_set1_pd(INFINITY);
     const int symmetric = guest->to_stop == guest->from_stop;
-    __m256d place = _mm256_set_pd(3, 2, 1, 0), least = _mm256_set1_pd(*detour), where = none;
-    __m256d carry = _mm256_set1_pd(guest->to_stop[host->node[0]]);
-    for (int k = 0; k <= host->size; k += 4, place = _mm256_add_pd(place, four)) {
+    int first = 0, last = host->size;
+    if (last >= LONG_ROUTE) { /* times rise along a route, so the window admits one stretch of it */
+        int early = 0, late = 0;
+        for (int k = 4; k <= last; k += 4) {
+            early += host->latest[k] < guest->opens + guest->service;
+            late += host->depart[k] > guest->closes;
+        }
+        first = 4 * early;
+        last -= 4 * late;
+    }
+    __m256d place = _mm256_add_pd(_mm256_set_pd(3, 2, 1, 0), _mm256_set1_pd(first));
+    __m256d least = _mm256_set1_pd(*detour), where = none;
+    __m256d carry = _mm256_set1_pd(guest->to_stop[host->node[first]]);
+    for (int k = first; k <= last; k += 4, place = _mm256_add_pd(place, four)) {
         __m256d in, out = gather(guest->from_stop, host->node + k + 1);
         if (symmetric) { /* the way in from one position is the way out to it, a lane earlier */
             __m256d turned = _mm256_permute4x64_pd(out, _MM_SHUFFLE(2, 1, 0, 3));
@@ -87,7 +99,7 @@ AVX2 static int cheapest_avx2(const Guest *guest, const Host *host, int skip, do
     return (int)_mm256_cvtsd_f64(where);
 }
 
-static int has_avx2(void) { return __builtin_cpu_supports("avx2"); }
+static int has_avx2(void) { return __builtin_cpu_supports("avx2") != 0; }
 #else
 #define cheapest_avx2 cheapest_plain
 static int has_avx2(void) { return 0; }

@@ -41,6 +41,8 @@ class Anytime(Algorithm):
         interrupted: Whether Ctrl-C ended the run.
     """
 
+    _patience = 200  # generations without a gain that end a run with no termination of its own
+
     def __init__(self, *, initial: Any = None, **options: Any) -> None:
         options = {"output": PrizeOutput(), "return_least_infeasible": True, **options}
         super().__init__(**options)
@@ -49,6 +51,7 @@ class Anytime(Algorithm):
         self.trace: list[Improvement] = []
         self.interrupted = False
         self.deadline = Deadline()
+        self._start: Genes | None = None
         self._best: Genes | None = None
         self._rank: Rank = (-1, 0.0)
         self._generations = 0
@@ -73,7 +76,7 @@ class Anytime(Algorithm):
         if problem.n_obj != 1:
             raise ValueError(f"{type(self).__name__} has one objective: use NSGA-II for {problem.objectives}")
         options = {name: value for name, value in check_options(options).items() if value is not None}
-        self.termination = self.termination or default_termination()
+        self.termination = self.termination or default_termination(self._patience)
         self.verbose = self.verbose if verbose is None else verbose
         self._start = None if self.initial is None else _warm_start(problem, self.initial)
         super().setup(problem, verbose=self.verbose, progress=progress, **options)

@@ -14,6 +14,7 @@ from ..operators import CrossExchange
 from ..operators.base import amount, count
 from ..operators.chain import MutationChain
 from ..operators.trail import Trail
+from ..problem import Genes
 from .anytime import Anytime, check_options
 
 Mutations = Operator | Sequence[Operator]
@@ -73,13 +74,13 @@ class Colony(Anytime):
 
     def _set_optimum(self) -> None:
         super()._set_optimum()
-        assert self.trail is not None and self._best is not None
-        for genes in self._trail_layers():
+        assert self.trail is not None
+        for genes in self._depositors():
             tours = self._encoding.split(genes, reserve=getattr(self.sampling, "reserve", True))
-            self.trail.deposit(tours, self._profit(self.trace[-1].prize), get(self.rho), getattr(self.sampling, "mode", 0))
+            self.trail.deposit(tours, self._profit(self.trace[-1].prize), get(self.rho))
 
-    def _trail_layers(self):
-        return [self._best]
+    def _depositors(self) -> list[Genes]:
+        return [] if self._best is None else [self._best]
 
     def _construct(self, n: int) -> Population:
         ants = self.sampling(self.problem, n, random_state=self.random_state, algorithm=self)

@@ -13,7 +13,7 @@ ALIKE = 0.2
 class Member(NamedTuple):
     rank: Rank
     genes: Genes
-    predecessor: Genes  # per node; 0 if it is unvisited, otherwise one more than the stop before it, or -1
+    predecessor: Genes  # per node: 1 + the stop before it, -1 after a depot, 0 if unvisited
 
 
 class Elite:

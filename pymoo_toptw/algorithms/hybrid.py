@@ -10,13 +10,14 @@ from pymoo.core.variable import get
 
 from ..model import checks
 from ..operators import AntSampling, RuinRecreate
-from ..operators.packing import recombine
+from ..operators.packing import Packing
 from ..operators.pool import RoutePool
-from ..problem import Encoding
+from ..problem import Encoding, Genes
 from .colony import Colony, Mutations
 from .elite import Elite
 
-K = dict(first=10, ratio=1.6, cap=100, grow=0.3, fresh=0.15, E=3, egrow=1.0, pack=8, packr=1.6, tau=0.05, rho=0.1, nhat=10, ants=2, pher=1, elitedep=1)
+FIRST_PACKING = 8  # a generation
+PACKING_GROWTH = 1.4  # from one such generation to the next, so that its share of the time falls
 
 
 class ScaledAnts(AntSampling):
@@ -27,61 +28,93 @@ class ScaledAnts(AntSampling):
 
 
 class GrowingAnneal(RuinRecreate):
-    """The budget is unknown, so anneals start short and lengthen: quickly at first, then without end."""
+    """The budget is unknown, so anneals start short and lengthen: quickly at first, then slowly without end."""
 
     def _sweeps(self, algorithm: Any) -> float:
-        g = algorithm.n_gen
-        return float(min(K["first"] * K["ratio"] ** min(g - 1, 40), K["cap"] * g ** K["grow"]))
+        generation = algorithm.n_gen
+        return float(get(self.sweeps) * min(1.6 ** min(generation - 1, 40), 6 * generation**0.3))
 
 
 class HybridACS(Colony):
+    """The colony with annealed ruin and recreate, an elite of unlike plans, and set packing.
+
+    In each generation some ants are scouts, which build a plan on the elite's pheromone; the others resume
+    from a member of the elite. Nothing needs tuning.
+
+    Args:
+        sampling: Builds the scouts' plans.
+        mutation: One operator, or several to apply in turn, instead of the growing `RuinRecreate`.
+        initial: A warm start: routes, a Plan or a giant tour. The result is never worse.
+        n_ants: A fixed number of ants per generation. By default it grows from 2 to 8.
+        workers: Threads, at most one per ant. The result does not depend on them.
+        **options: Those of any pymoo algorithm, such as `seed` and `termination`.
+    """
+
+    _patience = 30
+    _scouts = 0.25  # their share of the ants
+
     def __init__(
         self,
         *,
         sampling: Sampling | None = None,
         mutation: Mutations | None = None,
         initial: Any = None,
+        n_ants: int | None = None,
         workers: int = 1,
         **options: Any,
     ) -> None:
+        self.workers = checks.whole("workers", workers, 1)
+        if mutation is not None and workers > 1:
+            raise ValueError("workers would set an operator that was replaced: pass it to your RuinRecreate")
         super().__init__(
-            ScaledAnts(reserve=False, n_hat=K["nhat"]) if sampling is None else sampling,
-            GrowingAnneal(workers=workers, hot=K.get("hot", 1), cold=K.get("cold", 0.07)) if mutation is None else mutation,
-            n_ants=int(K["ants"]),
-            rho=K["rho"],
+            ScaledAnts(reserve=False) if sampling is None else sampling,
+            GrowingAnneal(sweeps=10, workers=workers) if mutation is None else mutation,
+            n_ants=2 if n_ants is None else n_ants,
+            rho=0.1,
             tau0=None,
             initial=initial,
             options=options,
         )
         self.elite = Elite()
-        self.pool = RoutePool() if K["pack"] else None
-        self._next_packing = K["pack"]
-        self.won = 0
+        self.pool: RoutePool | None = RoutePool()
+        self._grows = n_ants is None
+        self._next_packing: float = FIRST_PACKING
 
     def _tau0(self, first_profit: float) -> float:
-        return K["tau"] * first_profit
+        """In proportion to the deposit, and near enough to it that scouts leave the trail."""
+        return 0.05 * first_profit
 
     def _infill(self) -> Population:
-        n, rng = get(self.n_ants), self.random_state
-        scouts = int(rng.binomial(n, K["fresh"]))
-        X = [self.elite.draw(rng) for _ in range(n - scouts)]
+        packing = self._start_packing()
+        ants = self._improve(self._next_ants())
+        packed = packing and packing.result()
+        return ants if packed is None else Population.merge(ants, Population.new(X=[packed.astype(np.int64)]))
+
+    def _next_ants(self) -> Population:
+        # Few ants make the most of a short run; more of them keep more workers busy in a long one.
+        n = get(self.n_ants) * (min(4, max(1, math.isqrt(self.n_gen) // 2)) if self._grows else 1)
+        scouts = int(self.random_state.binomial(n, self._scouts))
+        X = [self.elite.draw(self.random_state) for _ in range(n - scouts)]
         if scouts:
             X += list(self._construct(scouts).get("X"))
-        if self.pool is not None and self.problem.m > 1 and self.n_gen >= self._next_packing:
-            self._next_packing = self.n_gen * K["packr"]
-            packed = recombine(self._encoding, self.pool, self.record, self.deadline)
-            if packed is not None:
-                X[0] = packed
-                self.won += 1
-        return self._improve(Population.new(X=np.array(X, dtype=np.int64)))
+        return Population.new(X=np.array(X, dtype=np.int64))
 
-    def _trail_layers(self):
-        if not K["pher"]:
-            return []
-        return [m.genes for m in self.elite.members] if K["elitedep"] else [self._best]
+    def _start_packing(self) -> Packing | None:
+        if self.pool is None or self.problem.m == 1 or self.n_gen < self._next_packing:
+            return None
+        self._next_packing = self.n_gen * PACKING_GROWTH
+        packing = Packing(self._encoding, self.pool, self.record, self.deadline)
+        if self.workers == 1:  # one worker means one core
+            packing.wait()
+        return packing
 
     def _set_optimum(self) -> None:
-        size = int(K["E"] + K["egrow"] * math.sqrt(self.n_gen))
         for genes in self._encoding.permutations(self.off.get("X")):
-            self.elite.offer(self._encoding, genes, size)
+            self.elite.offer(self._encoding, genes, self._elite_size())
         super()._set_optimum()
+
+    def _elite_size(self) -> int:
+        return 3 + math.isqrt(self.n_gen)
+
+    def _depositors(self) -> list[Genes]:
+        return [member.genes for member in self.elite.members]

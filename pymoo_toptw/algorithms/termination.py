@@ -41,8 +41,8 @@ class Stagnation(Termination):
         return float((algorithm.n_gen - last) / max(self.generations, last))
 
 
-def default_termination() -> Termination:
-    return TerminateIfAny(Stagnation(200), TimeBasedTermination(60))
+def default_termination(patience: int) -> Termination:
+    return TerminateIfAny(Stagnation(patience), TimeBasedTermination(60))
 
 
 def mended(termination: Termination) -> Termination:

@@ -13,6 +13,10 @@ from ..problem import Encoding, encoding_of
 from .base import amount, deadline_of, draw_seeds
 from .trail import Trail
 
+# Most of the paper's n depot copies carry no trail. This share of tours starts from one of those.
+# The deposit dwarfs tau0, so without that every ant would retrace the best tour.
+FRESH_COPY = 0.35
+
 
 class AntSampling(Sampling):
     """Ants that build giant tours, one after another.
@@ -26,8 +30,6 @@ class AntSampling(Sampling):
         reserve: Whether ants go on to build reserve tours.
     """
 
-    mode = 0
-
     def __init__(self, *, n_hat: float = 10, psi: float = 0.1, q0: float | None = None, reserve: bool = True) -> None:
         super().__init__()
         self.n_hat = amount("n_hat", n_hat, tuned=(1, 50))
@@ -39,8 +41,14 @@ class AntSampling(Sampling):
         encoding = encoding_of(problem)
         trail = getattr(algorithm, "trail", None) or Trail(encoding)
         q0 = max(0, 1 - get(self.n_hat) / len(problem.instance)) if self.q0 is None else get(self.q0)
-        unit, deadline = self._time_unit(encoding), deadline_of(algorithm)
-        ant = Ant(encoding.network, trail, q0, get(self.psi), unit, self.reserve, deadline, self.mode)
+        habits = {
+            "q0": q0,
+            "psi": get(self.psi),
+            "fresh_copy": FRESH_COPY,
+            "time_unit": self._time_unit(encoding),
+            "reserve": self.reserve,
+        }
+        ant = Ant(encoding.network, trail, habits, deadline_of(algorithm))
         genes = np.empty((n_samples, encoding.length), dtype=np.intc)
         ant.build(genes, draw_seeds(np.random.default_rng(random_state), 1)[0])
         return encoding.keys(genes) if _breeds_floats(algorithm) else genes.astype(np.int64)

@@ -27,8 +27,6 @@ class CrossExchange(LocalSearch):
         prob: The share of individuals to search from.
     """
 
-    P = np.zeros(8)
-
     def __init__(
         self,
         *,
@@ -55,7 +53,7 @@ class CrossExchange(LocalSearch):
     def _improve(self, encoding: Encoding, genes: Genes, rng: np.random.Generator, algorithm: Any) -> None:
         self._follow(algorithm, encoding.arrays.longest)
         chain, deadline = self.chain_length, deadline_of(algorithm)
-        search = CrossSearch(encoding.network, chain, min(chain, ACROSS), get(self.ni), self.reserve, deadline, self.P)
+        search = CrossSearch(encoding.network, chain, min(chain, ACROSS), get(self.ni), self.reserve, deadline)
         search.search(genes, draw_seeds(rng, len(genes)), getattr(algorithm, "record", 0))
 
     def _restart(self) -> None:

@@ -21,24 +21,35 @@ MOST_NODES = 20
 POLL_SECONDS = 0.01
 
 
-def recombine(encoding: Encoding, pool: RoutePool, record: int, deadline: Deadline) -> Genes | None:
-    """A giant tour of pooled routes that is worth more than `record`, if one is found in time."""
-    routes = pool.routes[np.cumsum(pool.routes[:, SIZE]) <= MOST_ENTRIES]
-    if not len(routes) or deadline.passed():
-        return None
-    # HiGHS cannot be interrupted and overruns its time limit, so it runs aside and is left behind if late.
-    thread = ThreadPoolExecutor(1)
-    packing = thread.submit(_pack, encoding, routes, record, deadline)
-    thread.shutdown(wait=False)
-    while not wait([packing], POLL_SECONDS).done:
-        if deadline.passed():
-            return None
-    chosen = packing.result()
-    return None if chosen is None else encoding.join(_assign(encoding, routes[chosen]))
+class Packing:
+    """A search among pooled routes for a plan that is worth more than `record`.
+
+    HiGHS cannot be interrupted and overruns its time limit, so it runs aside and is left behind if late.
+    """
+
+    def __init__(self, encoding: Encoding, pool: RoutePool, record: int, deadline: Deadline) -> None:
+        self._encoding, self._deadline = encoding, deadline
+        self._routes = pool.routes[np.cumsum(pool.routes[:, SIZE]) <= MOST_ENTRIES]
+        thread = ThreadPoolExecutor(1)
+        self._chosen = thread.submit(_pack, encoding, self._routes, record, deadline)
+        thread.shutdown(wait=False)
+
+    def wait(self) -> bool:
+        """Whether the search ends before the deadline."""
+        while not wait([self._chosen], POLL_SECONDS).done:
+            if self._deadline.passed():
+                return False
+        return True
+
+    def result(self) -> Genes | None:
+        chosen = self._chosen.result() if self.wait() else None
+        return None if chosen is None else self._encoding.join(_assign(self._encoding, self._routes[chosen]))
 
 
 def _pack(encoding: Encoding, routes: NDArray[np.int64], record: int, deadline: Deadline) -> Any:
     """Solve the linear relaxation, then the integer program on the routes of least reduced cost."""
+    if not len(routes) or deadline.passed():
+        return None
     arrays = encoding.arrays
     # A required stop is worth more than all prizes here too, but on a scale that suits HiGHS.
     total = max(1, int(arrays.ticks.sum()))

@@ -1,6 +1,7 @@
 """Ruin and recreate under annealing, as a pymoo mutation."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -19,6 +20,8 @@ from .pool import ROWS_PER_ANNEAL
 POLISH = 0.04
 # A plan that collects everything ends the run, so it gets its whole polish at once: steps per visit, and most.
 LAST_POLISH = 300, 20_000
+# The best first temperature differs between instances, so anneals spread theirs over this ratio.
+HOT_SPREAD = 3
 # Fewer visits than this count as this many, so that tiny instances are searched through.
 FEWEST_VISITS = 15
 
@@ -32,7 +35,7 @@ class Recipe:
     long_string: float = 0.03  # allow three times as many
     split: float = 0.5  # spare the middle of a string
     tail_swap: float = 0.5  # cross two ruined routes over
-    second_string: float = 0.15  # ruin the first route in a second place
+    second_string: float = 0.2  # ruin the first route in a second place
     visited_pick: float = 0.2  # centre the ruin on a visited stop, not on any
     candidates: int = 16  # unvisited stops tried
     rivals: int = 3  # draws that set the merit which those need
@@ -40,9 +43,9 @@ class Recipe:
     near_routes: int = 4  # routes that a removed stop may move to
     by_chance: float = 0.05  # insert in random order
     by_prize: float = 0.4  # insert by prize; otherwise by prize and added time
-    noise: float = 1.0  # how far those orders are blurred
+    noise: float = 1.5  # how far those orders are blurred
     blink: float = 0.01  # pass over a stop's best place
-    time_price: float = 0.11  # the price of time, as a share of what the plan earns with it
+    time_price: float = 0.09  # the price of time, as a share of what the plan earns with it
     simd: bool = True  # use AVX2 where the processor has it; results are the same
 
 
@@ -61,10 +64,9 @@ class RuinRecreate(LocalSearch):
     """
 
     _recipe = Recipe()
-    spread = 3
 
     def __init__(
-        self, *, sweeps: int = 20, hot: float = 1.0, cold: float = 0.07, workers: int = 1, prob: float = 1.0
+        self, *, sweeps: int = 20, hot: float = 1.2, cold: float = 0.06, workers: int = 1, prob: float = 1.0
     ) -> None:
         super().__init__(prob)
         self.sweeps = count("sweeps", sweeps, 1, tuned=(5, 500))
@@ -82,7 +84,7 @@ class RuinRecreate(LocalSearch):
         visits = max(FEWEST_VISITS, int(encoding.scores(genes).visited.sum(axis=1).max()))
         steps, cold = int(self._sweeps(algorithm) * visits), get(self.cold)
         seeds = draw_seeds(rng, len(genes))
-        hot = np.maximum(cold, get(self.hot) / self.spread ** rng.random(len(genes)))
+        hot = np.maximum(cold, get(self.hot) / HOT_SPREAD ** rng.random(len(genes)))
         pool, deadline = getattr(algorithm, "pool", None), deadline_of(algorithm)
         pool_rows = 0 if pool is None else ROWS_PER_ANNEAL
 
@@ -103,7 +105,7 @@ class RuinRecreate(LocalSearch):
                 pool.add(routes)
 
 
-def _in_threads(task: Any, n: int, workers: int, deadline: Deadline) -> list[Any]:
+def _in_threads(task: Callable[[int], Any], n: int, workers: int, deadline: Deadline) -> list[Any]:
     """The results of task(0) to task(n - 1), in that order."""
     if min(n, workers) == 1:
         return [task(row) for row in range(n)]

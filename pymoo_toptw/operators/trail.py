@@ -22,9 +22,9 @@ class Trail:
     def tau(self, row: int, target: int) -> float:
         return self.tau0 + float(self.excess[self.arcs == row * self.size + target].sum())
 
-    def deposit(self, tours: list[list[int]], profit: float, rho: float, mode=0) -> None:
+    def deposit(self, tours: list[list[int]], profit: float, rho: float) -> None:
         """Equation (11): tau = (1 - rho) tau + rho profit, on the arcs of `tours`."""
-        rows = [row for k, tour in enumerate(tours) for row in [self.size + (0 if mode == 1 else k), *tour][:-1]]
+        rows = [row for k, tour in enumerate(tours) for row in [self.size + k, *tour][:-1]]
         targets = [node for tour in tours for node in tour]
         arcs = np.array(rows, dtype=np.int64) * self.size + np.array(targets, dtype=np.int64)
         self._include(arcs)

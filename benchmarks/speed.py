@@ -1,0 +1,115 @@
+"""Measure speed, scaling, memory and punctuality on generated instances. Needs an otherwise idle Unix machine.
+
+python benchmarks/speed.py
+"""
+
+import cProfile
+import os
+import resource
+import signal
+import statistics
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
+from pymoo.optimize import minimize
+
+from pymoo_toptw import ACS, HybridACS, Instance, RuinRecreate, TOPTWProblem, Vehicle, generate_instance
+
+REPEATS = 5
+
+
+def step_seconds(problem: TOPTWProblem, x: Any) -> tuple[float, float]:
+    """The time of one step of ruin and recreate, and the stops per route."""
+    search, began = RuinRecreate(sweeps=400), time.perf_counter()
+    (x,) = search._do(problem, [x], random_state=1)
+    return (time.perf_counter() - began) / search.steps, np.mean([len(r) for r in problem.decode(x).routes])
+
+
+def compare_steps(problems: dict[str, TOPTWProblem]) -> None:
+    starts = {name: minimize(p, HybridACS(), ("n_gen", 2), seed=1).X for name, p in problems.items()}
+    rounds = [[step_seconds(p, starts[name]) for name, p in problems.items()] for _ in range(REPEATS)]
+    medians = np.median(rounds, axis=0)
+    for name, (seconds, stops) in zip(problems, medians, strict=True):
+        print(f"step, {name}: {1e6 * seconds:.2f} us, {seconds / medians[0, 0]:.2f} x, {stops:.0f} stops a route")
+
+
+def step_cost() -> None:
+    """Stops lie closer among 1,000, so a shorter day gives routes of the same length."""
+    small = generate_instance(100, seed=1)
+    large = generate_instance(1000, seed=1, horizon=330, window=82)
+    problems = {"100 customers, m = 4": (small, 4), "1,000, m = 4": (large, 4), "1,000, m = 40": (large, 40)}
+    compare_steps({name: TOPTWProblem(*arguments) for name, arguments in problems.items()})
+
+
+def feature_cost() -> None:
+    """The same instance, stated with features that change none of its plans."""
+    base = generate_instance(100, seed=1)
+    data = {"prize": base.prize, "coords": base.coords, "service": base.service, "windows": base.windows}
+    late = [base.windows[0], *([*windows, (900, 901)] for windows in base.windows[1:])]
+    loads = [Vehicle(capacity=1000 + k) for k in range(4)]
+    compare_steps(
+        {
+            "plain": TOPTWProblem(base, 4),
+            "unlike capacities": TOPTWProblem(Instance(**data, demand=np.ones(101)), vehicles=loads),
+            "two windows a stop": TOPTWProblem(Instance(**{**data, "windows": late}), 4),
+        }
+    )
+
+
+def workers() -> None:
+    problem = TOPTWProblem(generate_instance(200, seed=1), m=4)
+
+    def rate(n: int) -> float:
+        result = minimize(problem, HybridACS(workers=n), ("n_gen", 30), seed=1)
+        return result.algorithm.mutation.steps["0"].steps / result.exec_time
+
+    one, two = np.median([(rate(1), rate(2)) for _ in range(3)], axis=0)
+    print(f"steps a second: {one:,.0f} with one worker, {two:,.0f} with two, {two / one:.2f} x")
+
+
+def compiled_share() -> None:
+    """Cython's methods are invisible to the profiler, so their time is the own time of their two callers."""
+    profile = cProfile.Profile()
+    profile.runcall(minimize, TOPTWProblem(generate_instance(100, seed=1), m=4), ACS(), ("time", 3), seed=1)
+    callers = {"CrossExchange._improve", "AntSampling._do"}
+    entries = profile.getstats()
+    compiled = sum(e.inlinetime for e in entries if getattr(e.code, "co_qualname", "") in callers)
+    print(f"ACS in compiled code, 100 customers: {compiled / sum(e.inlinetime for e in entries):.1%}")
+
+
+def punctuality() -> None:
+    problem = TOPTWProblem(generate_instance(1000, seed=1, horizon=1000, window=500), m=10)
+    for make in (ACS, HybridACS):
+        late = [timed(minimize, problem, make(), ("time", limit)) - limit for limit in (0.05, 0.3, 1, 3)]
+        pressed = []
+        for delay in (0.1, 0.5, 1):
+            threading.Timer(delay, os.kill, [os.getpid(), signal.SIGINT]).start()
+            pressed.append(timed(minimize, problem, make(), ("time", 60)) - delay)
+        print(f"{make.__name__}, 1,000 customers: at most {max(late):.3f} s late, Ctrl-C {max(pressed):.3f} s")
+
+
+def first_plan() -> None:
+    def solve() -> None:
+        problem = TOPTWProblem(generate_instance(5000, seed=1), m=10)
+        problem.decode(minimize(problem, HybridACS(), ("n_gen", 1), seed=1).X)
+
+    seconds = statistics.median(timed(solve) for _ in range(3))
+    minimize(TOPTWProblem(generate_instance(5000, seed=1), m=10), HybridACS(), ("time", 5), seed=1)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024  # Linux counts in kB
+    print(f"5,000 customers: from coordinates to a first plan in {seconds:.2f} s, peak memory {megabytes:.0f} MB")
+
+
+def timed(call: Callable[..., Any], *arguments: Any) -> float:
+    began = time.perf_counter()
+    call(*arguments)
+    return time.perf_counter() - began
+
+
+if __name__ == "__main__":
+    for study in (step_cost, feature_cost, workers, compiled_share, punctuality, first_plan):
+        with ProcessPoolExecutor(1) as process:  # each starts with a clean heap
+            process.submit(study).result()

@@ -1,0 +1,71 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from pymoo.optimize import minimize
+
+from pymoo_toptw import ACS, AntSampling, Instance, TOPTWProblem
+from pymoo_toptw.operators.trail import Trail
+from pymoo_toptw.problem import encoding_of
+
+# No way leads from one stop to another, so a route is one stop. From the depot at time 0:
+#   eta_1 =  6 / (max(1, 0) * (3 - 1) + 1) = 2
+#   eta_2 = 13 / (max(2, 4) * (5 - 2) + 1) = 1
+#   eta_3 =  5 / (max(2, 0) * (4 - 2) + 1) = 1
+TRAVEL = np.full((4, 4), np.inf)
+TRAVEL[0] = TRAVEL[:, 0] = [0, 1, 2, 2]
+STAR = TOPTWProblem(Instance(prize=[0, 6, 13, 5], travel=TRAVEL, windows=[(0, 9), (0, 3), (4, 5), (0, 4)]))
+# A one-way ring: every ant takes 1, then 2. Stop 3 is left over, so that the run goes on.
+RING = np.full((4, 4), np.inf)
+RING[0, 1] = RING[1, 2] = RING[2, 0] = RING[0, 3] = RING[3, 0] = 1
+
+
+def shares(problem, column, ants, trail=None, n=20_000):
+    colony = SimpleNamespace(trail=trail)
+    X = ants._do(problem, n, random_state=np.random.default_rng(1), algorithm=colony)
+    return np.bincount(X[:, column], minlength=4)[1:] / n
+
+
+@pytest.mark.parametrize(
+    ("q0", "expected"),
+    [(0, [0.5, 0.25, 0.25]), (0.6, [0.6 + 0.4 * 0.5, 0.1, 0.1]), (1, [1, 0, 0])],
+)
+def test_the_transition_rule(q0, expected):
+    assert shares(STAR, 0, AntSampling(q0=q0)) == pytest.approx(expected, abs=0.01)
+
+
+def test_q0_follows_from_n_hat():
+    # q0 = 1 - 1 / 4
+    assert shares(STAR, 0, AntSampling(n_hat=1)) == pytest.approx([0.875, 0.0625, 0.0625], abs=0.01)
+
+
+def test_pheromone_weighs_the_choice():
+    # Only stop 1 leads on, to 2 or 3, which are alike. tau(1, 2) = 0.5 * 1 + 0.5 * 5 = 3, against 1.
+    travel = np.full((4, 4), np.inf)
+    travel[0, 1] = travel[1, 2:] = travel[2:, 0] = 1
+    fork = TOPTWProblem(Instance(prize=[0, 1, 1, 1], travel=travel))
+    trail = Trail(encoding_of(fork), tau0=1)
+    trail.deposit([[1, 2]], profit=5, rho=0.5)
+    assert shares(fork, 1, AntSampling(q0=0, psi=0), trail) == pytest.approx([0, 0.75, 0.25], abs=0.01)
+
+
+def test_both_pheromone_updates_worked_out_by_hand():
+    problem = TOPTWProblem(Instance(prize=[0, 4, 6, 1], travel=RING))
+    algorithm = ACS(n_ants=2, q0=1, mutation=[]).setup(problem, termination=("n_gen", 9), seed=1)
+    algorithm.next()
+    tau0 = 1 / (10 * 4)  # the first profit is 10, and there are 4 nodes
+    deposited = 0.9 * tau0 + 0.1 * 10
+    assert algorithm.trail.tau0 == tau0
+    assert algorithm.trail.tau(1, 2) == pytest.approx(deposited)
+    assert algorithm.trail.tau(2, 1) == tau0
+
+    ants = algorithm.ask()
+    evaporated = 0.9 * (0.9 * deposited + 0.1 * tau0) + 0.1 * tau0  # by two ants in turn
+    assert algorithm.trail.tau(1, 2) == pytest.approx(evaporated)
+    algorithm.tell(algorithm.evaluator.eval(problem, ants))
+    assert algorithm.trail.tau(1, 2) == pytest.approx(0.9 * evaporated + 0.1 * 10)
+
+
+def test_a_first_profit_of_zero():
+    result = minimize(TOPTWProblem(Instance(prize=[0] * 4, travel=RING)), ACS(), seed=1)
+    assert result.algorithm.trail.tau0 == 1 / 4
