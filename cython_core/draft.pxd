@@ -91,10 +91,24 @@ cdef inline void touch(Draft* draft, int r) noexcept nogil:
 
 
 cdef inline void enlist(Draft* draft, int node, bint removed) noexcept nogil:
-    assert draft.listed[node] != draft.step
-    draft.listed[node] = draft.step
-    draft.candidates[draft.n_candidates] = Candidate(node, removed, 0)
-    draft.n_candidates += 1
+    if draft.listed[node] != draft.step:
+        draft.listed[node] = draft.step
+        draft.candidates[draft.n_candidates] = Candidate(node, removed, 0)
+        draft.n_candidates += 1
+
+
+cdef inline void release(Draft* draft, int node) noexcept nogil:
+    """Note that a stop has left its route."""
+    draft.route_of[node] = -1
+    draft.service -= draft.net.stops[node].service
+    enlist(draft, node, True)
+
+
+cdef inline void occupy(Draft* draft, int r, int node) noexcept nogil:
+    """Note that a stop has joined route r."""
+    assert draft.route_of[node] < 0
+    draft.route_of[node] = r
+    draft.service += draft.net.stops[node].service
 
 
 cdef inline void assign(Draft* draft, int r) noexcept nogil:

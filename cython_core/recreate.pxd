@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY
 
-from .draft cimport Candidate, Draft, touch
+from .draft cimport Candidate, Draft, occupy, touch
 from .network cimport Stop
 from .places cimport Host, cheapest_among, cheapest_place, places_around
 from .rng cimport uniform
@@ -25,7 +25,8 @@ cdef inline void recreate(Draft* draft) noexcept nogil:
     cdef int k
     shortlist(draft)
     for k in range(draft.n_candidates):
-        reinsert(draft, draft.candidates[k])
+        if draft.route_of[draft.candidates[k].node] < 0:
+            reinsert(draft, draft.candidates[k])
 
 
 cdef inline void shortlist(Draft* draft) noexcept nogil:
@@ -82,8 +83,7 @@ cdef inline void reinsert(Draft* draft, Candidate candidate) noexcept nogil:
         return
     touch(draft, place.route)
     insert(draft.net, &draft.routes[place.route], place.after, candidate.node)
-    draft.route_of[candidate.node] = place.route
-    draft.service += stop.service
+    occupy(draft, place.route, candidate.node)
 
 
 cdef inline Place best_place(const Draft* draft, Candidate candidate, Place skipped) noexcept nogil:

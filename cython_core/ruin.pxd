@@ -1,12 +1,13 @@
 # Ruin: remove strings of stops around a random customer, after Christiaens and Vanden Berghe (2020),
 # and list them as candidates together with promising unvisited stops nearby.
 
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from .draft cimport Draft, assign, enlist, mark_near, touch
+from .draft cimport Draft, assign, enlist, mark_near, occupy, release, touch
 from .network cimport is_required
 from .rng cimport below, uniform
-from .rules cimport Route, joins, refresh
+from .rules cimport Route, departure_if_next, extend, finish, joins, refresh
 
 
 cdef inline bint ruin(Draft* draft) noexcept nogil:
@@ -15,6 +16,9 @@ cdef inline bint ruin(Draft* draft) noexcept nogil:
     cdef bint feasible = True
     while routes < m and uniform(&draft.rng) < draft.recipe.more_routes:
         routes += 1
+    if below(&draft.rng, 2 * draft.n_picks) == 0:
+        regrow(draft, any_route)
+        return True
     ruin_around(draft, pick(draft), routes, draft.recipe.candidates)
     if draft.n_touched == 0 or draft.routes[any_route].size == 0:  # far from all routes, or one is idle
         touch(draft, any_route)
@@ -108,11 +112,33 @@ cdef inline void remove_string(Draft* draft, int r, int through) noexcept nogil:
             route.node[kept] = node
             kept += 1
         else:
-            draft.route_of[node] = -1
-            draft.service -= draft.net.stops[node].service
-            enlist(draft, node, True)
+            release(draft, node)
     route.size -= length
     draft.slots[r].gap = first - 1
+
+
+cdef inline void regrow(Draft* draft, int r) noexcept nogil:
+    """Replace a route's tail by a random walk.
+
+    Where arcs are unusable, some stops only fit together, and no insertion of one at a time finds that.
+    """
+    cdef Route* route = &draft.routes[r]
+    cdef int k, node, kept = below(&draft.rng, route.size + 1)
+    cdef double departure
+    touch(draft, r)
+    for k in range(kept, route.size):
+        release(draft, route.node[k + 1])
+    route.size = draft.slots[r].gap = kept
+    refresh(draft.net, route)
+    for k in range(below(&draft.rng, 4 * draft.recipe.string)):
+        node = draft.picks[below(&draft.rng, draft.n_picks)]
+        departure = departure_if_next(draft.net, route, node)
+        if draft.route_of[node] < 0 and departure < INFINITY:
+            extend(draft.net, route, node, departure)
+            occupy(draft, r, node)
+            enlist(draft, node, True)  # so that `undo` finds it
+    for k in range(finish(draft.net, route, draft.buffer)):
+        release(draft, draft.buffer[k])
 
 
 cdef inline void swap_tails(Draft* draft, int ra, int rb) noexcept nogil:

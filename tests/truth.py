@@ -66,7 +66,7 @@ def assert_complete(problem, plan):
                 assert drive(instance, vehicle, [*route[:k], node, *route[k:]]) is None
 
 
-def random_problem(rng, n):
+def random_problem(rng, n, least_prize=0):
     """Whole numbers and every feature of the model, each left out at times."""
 
     def sometimes(value):
@@ -86,7 +86,7 @@ def random_problem(rng, n):
     if rng.random() < 0.3:
         travel = [[travel[min(i, j)][max(i, j)] for j in range(n)] for i in range(n)]
     instance = Instance(
-        prize=[rng.choice([0, 1, 2, 5, 5, 9]) for _ in range(n)],
+        prize=[rng.choice([least_prize, 1, 2, 5, 5, 9]) for _ in range(n)],
         travel=travel,
         service=sometimes([rng.randint(0, 4) for _ in range(n)]),
         windows=sometimes([[window() for _ in range(rng.choice([0, 1, 1, 1, 1, 2, 3]))] for _ in range(n)]),

@@ -65,6 +65,8 @@ class BaselineGA(Anytime, GA):
         pop = super()._initialize_infill()
         if self._start is not None:
             pop[0].X = self._start.astype(np.int64)
+        if self.problem.n_var == 1:  # no customers, and pymoo's operators need two genes
+            return pop
         return self.mating.mutation(self.problem, pop, random_state=self.random_state, algorithm=self)
 
 

@@ -18,6 +18,8 @@ from ..problem import Encoding, Genes, encoding_of
 
 # Counts reach the kernels as C ints.
 LARGEST_COUNT = 10**9
+# How often a thread that waits for others looks up, for Ctrl-C and the deadline.
+POLL_SECONDS = 0.01
 
 
 def count(name: str, value: Any, least: int, tuned: tuple[int, int]) -> Integer:

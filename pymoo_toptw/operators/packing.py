@@ -12,13 +12,13 @@ from scipy.sparse import csc_array
 from .._core.deadline import Deadline
 from .._core.network import REQUIRED
 from ..problem import Encoding, Genes
+from .base import POLL_SECONDS
 from .pool import KIND, SIZE, STOPS, RoutePool
 
 # The work is bounded by counts, not by seconds, so that one seed gives one result.
 MOST_ENTRIES = 40_000
 MOST_COLUMNS = 250
 MOST_NODES = 20
-POLL_SECONDS = 0.01
 
 
 class Packing:

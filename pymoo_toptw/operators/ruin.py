@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from .._core.anneal import Annealer
 from .._core.deadline import Deadline
 from ..model import checks
 from ..problem import Encoding, Genes
-from .base import LocalSearch, amount, count, deadline_of, draw_seeds
+from .base import POLL_SECONDS, LocalSearch, amount, count, deadline_of, draw_seeds
 from .pool import ROWS_PER_ANNEAL
 
 # After the anneal, this share of its steps goes into less travel at the same prize.
@@ -111,7 +111,10 @@ def _in_threads(task: Callable[[int], Any], n: int, workers: int, deadline: Dead
         return [task(row) for row in range(n)]
     with ThreadPoolExecutor(workers) as threads:
         try:
-            return list(threads.map(task, range(n)))
+            futures = [threads.submit(task, row) for row in range(n)]
+            while wait(futures, POLL_SECONDS).not_done:
+                pass  # a wait without end would keep signal handlers from running
+            return [future.result() for future in futures]
         except BaseException:  # Ctrl-C reaches this thread alone
             deadline.cancel()
             raise

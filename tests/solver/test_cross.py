@@ -39,14 +39,14 @@ def neighbours(tours, longest):
             yield swapped
 
 
-def random_case(seed, n=10):
-    problem = random_problem(random.Random(seed), n)
+def random_case(seed, n=10, least_prize=0):
+    problem = random_problem(random.Random(seed), n, least_prize)
     return problem, np.random.default_rng(seed).permutation(problem.n_var)
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_no_improving_move_is_left(seed):
-    problem, x = random_case(seed)
+    problem, x = random_case(seed, least_prize=3)  # a tour without a prize could sink for ever
     (searched,) = CrossExchange(ni=seed % 3)._do(problem, [x], random_state=seed)
     tours = problem.decode(searched).routes + problem.reserve_tours(searched) + [[]]
     reached = levels(problem, tours)
