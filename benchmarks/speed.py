@@ -3,7 +3,6 @@
 python benchmarks/speed.py
 """
 
-import cProfile
 import os
 import resource
 import signal
@@ -18,6 +17,7 @@ import numpy as np
 from pymoo.optimize import minimize
 
 from pymoo_toptw import ACS, HybridACS, Instance, RuinRecreate, TOPTWProblem, Vehicle, generate_instance
+from pymoo_toptw.operators import ants, cross
 
 REPEATS = 5
 
@@ -72,13 +72,22 @@ def workers() -> None:
 
 
 def compiled_share() -> None:
-    """Cython's methods are invisible to the profiler, so their time is the own time of their two callers."""
-    profile = cProfile.Profile()
-    profile.runcall(minimize, TOPTWProblem(generate_instance(100, seed=1), m=4), ACS(), ("time", 3), seed=1)
-    callers = {"CrossExchange._improve", "AntSampling._do"}
-    entries = profile.getstats()
-    compiled = sum(e.inlinetime for e in entries if getattr(e.code, "co_qualname", "") in callers)
-    print(f"ACS in compiled code, 100 customers: {compiled / sum(e.inlinetime for e in entries):.1%}")
+    """Time the calls of the two kernels. A profiler would slow the Python around them."""
+    inside = []
+
+    class TimedAnt(ants.Ant):
+        def build(self, *arguments: Any) -> None:
+            inside.append(timed(super().build, *arguments))
+
+    class TimedSearch(cross.CrossSearch):
+        def search(self, *arguments: Any) -> None:
+            inside.append(timed(super().search, *arguments))
+
+    ants.Ant, cross.CrossSearch = TimedAnt, TimedSearch
+    for m in (1, 2, 4):
+        inside.clear()
+        seconds = timed(minimize, TOPTWProblem(generate_instance(100, seed=1), m), ACS(), ("time", 2))
+        print(f"ACS in compiled code, 100 customers, m = {m}: {sum(inside) / seconds:.1%}")
 
 
 def punctuality() -> None:

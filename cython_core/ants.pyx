@@ -79,16 +79,16 @@ cdef class Ant:
             if route == NULL:
                 break
             fresh = uniform(&self.rng) < self.habits.fresh_copy
-            self.build_tour(route, self.net.size + (self.tours.limit if fresh else self.tours.count - 1))
+            self.build_tour(route, fresh)
             idle = 0 if route.size else idle + 1
         for k in range(self.n_waiting):
             self.tours.set_aside(self.waiting[k])
         return 0
 
-    cdef int build_tour(self, Route* route, int row) except -1 nogil:
-        cdef int chosen, node
+    cdef int build_tour(self, Route* route, bint fresh) except -1 nogil:
+        cdef int chosen, node, row = self.net.size + (self.tours.limit if fresh else self.tours.count - 1)
         while not self.deadline.due():
-            chosen = self.choose(route, row)
+            chosen = self.choose(route, row, fresh and route.size == 0)
             if chosen < 0:
                 break
             node = self.waiting[chosen]
@@ -100,13 +100,14 @@ cdef class Ant:
         self.n_waiting += finish(self.net, route, &self.waiting[self.n_waiting])
         return 0
 
-    cdef int choose(self, const Route* route, int row) noexcept nogil:
+    cdef int choose(self, const Route* route, int row, bint fresh) noexcept nogil:
         """The transition rule. Return an index into `waiting`, or -1 if no stop is feasible."""
         cdef int k, best = 0, count = self.weigh(route, row)
         cdef double total = 0
         if count == 0:
             return -1
-        if uniform(&self.rng) < self.habits.q0:
+        # From a fresh depot copy the greedy choice would start every tour alike.
+        if uniform(&self.rng) < self.habits.q0 and not fresh:
             for k in range(count):
                 if self.attraction[k] > self.attraction[best]:
                     best = k

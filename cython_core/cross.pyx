@@ -41,10 +41,10 @@ cdef class CrossSearch:
         self.codes = np.empty(self.tours.limit + 1, dtype=np.uint64)
         self.exhausted = np.zeros(1 << min(20, 8 + int(self.net.size).bit_length()), dtype=np.uint64)
 
-    def search(self, int[:, ::1] X, const uint64_t[::1] seeds, Value record):
+    def search(self, int[:, ::1] X, const uint64_t[::1] seeds, Value record, double record_travel):
         """Replace each row by the best giant tour that its search meets.
 
-        A colony discards every ant below its `record`, so their reserve tours are left as they are.
+        A colony discards every ant that does not beat its record, so their reserve tours are left as they are.
         """
         cdef int row
         with nogil:
@@ -53,27 +53,32 @@ cdef class CrossSearch:
                     break
                 self.rng = seeds[row]
                 self.load(&X[row, 0])
-                if self.wander(&X[row, 0]) >= record:
-                    self.load(&X[row, 0])
+                self.wander(&X[row, 0])
+                self.load(&X[row, 0])
+                if self.beats(record, record_travel):
                     self.descend_hierarchy()
                     self.store(&X[row, 0])
 
-    cdef Value wander(self, int* genes) except -1 nogil:
-        """Alternate descents of the scoring level with steps uphill. Store the best, and return its value."""
+    cdef bint beats(self, Value value, double travel) noexcept nogil:
+        cdef Value own = self.tours.value()
+        return own > value or (own == value and self.tours.travel() < travel)
+
+    cdef int wander(self, int* genes) except -1 nogil:
+        """Alternate descents of the scoring level with steps uphill. Store the best tour met."""
         cdef Value value = -1
         cdef double travel = 0
         cdef int failures = 0
         while True:
             self.descend_scoring()
             failures += 1
-            if self.tours.value() > value or (self.tours.value() == value and self.tours.travel() < travel):
+            if self.beats(value, travel):
                 self.exchange.barred[:] = False
                 self.descend_scoring()
                 self.store(genes)
                 value, travel, failures = self.tours.value(), self.tours.travel() - self.net.epsilon, 0
             if failures == self.non_improving or not self.step_uphill():
                 self.exchange.barred[:] = False
-                return value
+                return 0
 
     cdef void load(self, const int* genes) noexcept nogil:
         cdef int k, node, count

@@ -4,12 +4,15 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport time
 from libc.math cimport INFINITY
 
+cdef extern from "pythread.h" nogil:
+    unsigned long PyThread_get_thread_ident()
+
 cdef double POLL_SECONDS = 0.02
 
 
 cdef class Deadline:
     def __init__(self, double at=INFINITY):
-        self.at = at
+        self.at, self.owner = at, PyThread_get_thread_ident()
 
     def __reduce__(self):
         return Deadline, (self.at,)
@@ -23,7 +26,7 @@ cdef class Deadline:
 
     cdef int due(self) except -1 nogil:
         cdef double now = time()
-        if now >= self.next_poll:
+        if now >= self.next_poll and PyThread_get_thread_ident() == self.owner:
             self.next_poll = now + POLL_SECONDS
             with gil:
                 PyErr_CheckSignals()

@@ -10,11 +10,11 @@ from pymoo.core.sampling import Sampling
 from pymoo.core.variable import get
 
 from ..model import checks
-from ..operators import CrossExchange
+from ..operators import AntSampling, CrossExchange
 from ..operators.base import amount, count
 from ..operators.chain import MutationChain
 from ..operators.trail import Trail
-from ..problem import Genes
+from ..problem import Genes, Rank
 from .anytime import Anytime, check_options
 
 Mutations = Operator | Sequence[Operator]
@@ -52,9 +52,9 @@ class Colony(Anytime):
         return next((search.chain_length for search in searches), None)
 
     @property
-    def record(self) -> int:
-        """The kernels' value of the best plan. An ant below it leaves no trace."""
-        return self._rank[0]
+    def record(self) -> Rank:
+        """The rank of the best plan. An ant that does not beat it leaves no trace."""
+        return self._rank
 
     def _initialize_infill(self) -> Population:
         """The first ants have no pheromone to follow. Their best profit sets tau0."""
@@ -84,6 +84,8 @@ class Colony(Anytime):
 
     def _construct(self, n: int) -> Population:
         ants = self.sampling(self.problem, n, random_state=self.random_state, algorithm=self)
+        if isinstance(self.sampling, AntSampling):
+            return ants
         return Population.new(X=self._encoding.permutations(ants.get("X")).astype(np.int64))
 
     def _improve(self, ants: Population) -> Population:

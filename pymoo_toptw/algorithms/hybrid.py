@@ -103,7 +103,7 @@ class HybridACS(Colony):
         if self.pool is None or self.problem.m == 1 or self.n_gen < self._next_packing:
             return None
         self._next_packing = self.n_gen * PACKING_GROWTH
-        packing = Packing(self._encoding, self.pool, self.record, self.deadline)
+        packing = Packing(self._encoding, self.pool, self.record[0], self.deadline)
         if self.workers == 1:  # one worker means one core
             packing.wait()
         return packing

@@ -1,5 +1,6 @@
 """The paper's construction phase as a pymoo sampling."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,9 @@ from ..problem import Encoding, encoding_of
 from .base import amount, deadline_of, draw_seeds
 from .trail import Trail
 
-# Most of the paper's n depot copies carry no trail. This share of tours starts from one of those.
-# The deposit dwarfs tau0, so without that every ant would retrace the best tour.
-FRESH_COPY = 0.35
+# Most of the paper's n depot copies carry no trail. This share of tours, over the root of m,
+# starts from one. The deposit dwarfs tau0, so without that every ant would retrace the best tour.
+FRESH_COPY = 0.7
 
 
 class AntSampling(Sampling):
@@ -39,16 +40,16 @@ class AntSampling(Sampling):
 
     def _do(self, problem: Any, n_samples: int, *, random_state: Any = None, algorithm: Any = None, **_: Any) -> Any:
         encoding = encoding_of(problem)
-        trail = getattr(algorithm, "trail", None) or Trail(encoding)
+        trail = getattr(algorithm, "trail", None)
         q0 = max(0, 1 - get(self.n_hat) / len(problem.instance)) if self.q0 is None else get(self.q0)
         habits = {
             "q0": q0,
             "psi": get(self.psi),
-            "fresh_copy": FRESH_COPY,
+            "fresh_copy": 0 if trail is None else FRESH_COPY / math.sqrt(problem.m),
             "time_unit": self._time_unit(encoding),
             "reserve": self.reserve,
         }
-        ant = Ant(encoding.network, trail, habits, deadline_of(algorithm))
+        ant = Ant(encoding.network, trail or Trail(encoding), habits, deadline_of(algorithm))
         genes = np.empty((n_samples, encoding.length), dtype=np.intc)
         ant.build(genes, draw_seeds(np.random.default_rng(random_state), 1)[0])
         return encoding.keys(genes) if _breeds_floats(algorithm) else genes.astype(np.int64)

@@ -54,7 +54,8 @@ class CrossExchange(LocalSearch):
         self._follow(algorithm, encoding.arrays.longest)
         chain, deadline = self.chain_length, deadline_of(algorithm)
         search = CrossSearch(encoding.network, chain, min(chain, ACROSS), get(self.ni), self.reserve, deadline)
-        search.search(genes, draw_seeds(rng, len(genes)), getattr(algorithm, "record", 0))
+        value, minus_travel = getattr(algorithm, "record", (-1, 0))
+        search.search(genes, draw_seeds(rng, len(genes)), value, -minus_travel)
 
     def _restart(self) -> None:
         self._growth, self._generation, self._last_change, self._best = 0, 0, 0, (math.inf, math.inf)
