@@ -24,7 +24,7 @@ class BuildKernels(build_ext):
     def finalize_options(self) -> None:
         super().finalize_options()
         self.parallel = self.parallel or True
-        self.force = not os.environ.get("INCR")
+        self.force = True  # the last build may have been of the other kind
 
     def build_extensions(self) -> None:
         from Cython.Build import cythonize
@@ -41,7 +41,12 @@ class BuildKernels(build_ext):
             extension.sources = [str(source.with_suffix(".c"))]
             if self.compiler.compiler_type != "msvc":
                 # Fused multiply-adds would make one seed's result depend on the processor.
-                extension.extra_compile_args = ["-O1" if DEBUG else "-O3", "-g0", "-ffp-contract=off", "-Wno-unused"]
+                extension.extra_compile_args = [
+                    "-O1" if DEBUG else "-O3",
+                    "-g0",
+                    "-ffp-contract=off",
+                    "-Wno-unused",
+                ]
         super().build_extensions()
 
 

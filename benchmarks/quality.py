@@ -2,7 +2,7 @@
 
     python benchmarks/quality.py FOLDER panel --solvers hybrid pyvrp ortools --seconds 5 --out peers.csv
 
-On the suite "optima" a run ends when it reaches the optimum. Routes are kept where they beat a published value.
+On the suite "optima" a run ends when it reaches the optimum. Routes that beat a published value are kept.
 """
 
 import argparse
@@ -60,7 +60,9 @@ def run(args: argparse.Namespace, job: tuple[Case, str, int]) -> dict[str, Any]:
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("folder", type=lambda text: Path(text).resolve(), help="see suites.py")
     parser.add_argument("suite", choices=SUITES)
     parser.add_argument("--solvers", nargs="+", choices=[*OURS, *PEERS], default=["hybrid"])
@@ -68,7 +70,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=1, help="runs at once")
     parser.add_argument("--only", nargs="+", metavar="INSTANCE", help="run just these instances")
-    parser.add_argument("--traces", action="store_true", help="keep every rise of the prize, not just the last")
+    parser.add_argument(
+        "--traces", action="store_true", help="keep every rise of the prize, not just the last"
+    )
     parser.add_argument("--out", type=Path, required=True)
     return parser.parse_args()
 
@@ -77,7 +81,9 @@ def main() -> None:
     args = parse_arguments()
     cases = [case for case in SUITES[args.suite](args.folder) if not args.only or case.instance in args.only]
     # Solvers take turns, so that a slow spell of the machine falls on all of them.
-    jobs = [(case, solver, seed + 1) for seed in range(args.seeds) for case in cases for solver in args.solvers]
+    jobs = [
+        (case, solver, seed + 1) for seed in range(args.seeds) for case in cases for solver in args.solvers
+    ]
     with args.out.open("w", newline="", buffering=1) as file, ProcessPoolExecutor(args.jobs) as pool:
         writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
         writer.writeheader()

@@ -1,4 +1,4 @@
-"""Measure speed, scaling, memory and punctuality on generated instances. Needs an otherwise idle Unix machine.
+"""Measure speed, scaling, memory and punctuality on generated instances. Needs an idle Linux machine.
 
 python benchmarks/speed.py
 """
@@ -34,7 +34,7 @@ def compare_steps(problems: dict[str, TOPTWProblem]) -> None:
     rounds = [[step_seconds(p, starts[name]) for name, p in problems.items()] for _ in range(REPEATS)]
     medians = np.median(rounds, axis=0)
     for name, (seconds, stops) in zip(problems, medians, strict=True):
-        print(f"step, {name}: {1e6 * seconds:.2f} us, {seconds / medians[0, 0]:.2f} x, {stops:.0f} stops a route")
+        print(f"step, {name}: {1e6 * seconds:.2f} us, {seconds / medians[0, 0]:.2f} x, {stops:.0f} stops")
 
 
 def step_cost() -> None:
@@ -64,10 +64,10 @@ def workers() -> None:
     problem = TOPTWProblem(generate_instance(200, seed=1), m=4)
 
     def rate(n: int) -> float:
-        result = minimize(problem, HybridACS(workers=n), ("n_gen", 30), seed=1)
+        result = minimize(problem, HybridACS(workers=n), ("time", 4), seed=1)
         return result.algorithm.mutation.steps["0"].steps / result.exec_time
 
-    one, two = np.median([(rate(1), rate(2)) for _ in range(3)], axis=0)
+    one, two = np.median([(rate(1), rate(2)) for _ in range(REPEATS)], axis=0)
     print(f"steps a second: {one:,.0f} with one worker, {two:,.0f} with two, {two / one:.2f} x")
 
 
@@ -98,7 +98,9 @@ def punctuality() -> None:
         for delay in (0.1, 0.5, 1):
             threading.Timer(delay, os.kill, [os.getpid(), signal.SIGINT]).start()
             pressed.append(timed(minimize, problem, make(), ("time", 60)) - delay)
-        print(f"{make.__name__}, 1,000 customers: at most {max(late):.3f} s late, Ctrl-C {max(pressed):.3f} s")
+        print(
+            f"{make.__name__}, 1,000 customers: at most {max(late):.3f} s late, Ctrl-C {max(pressed):.3f} s"
+        )
 
 
 def first_plan() -> None:
@@ -109,7 +111,7 @@ def first_plan() -> None:
     seconds = statistics.median(timed(solve) for _ in range(3))
     minimize(TOPTWProblem(generate_instance(5000, seed=1), m=10), HybridACS(), ("time", 5), seed=1)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024  # Linux counts in kB
-    print(f"5,000 customers: from coordinates to a first plan in {seconds:.2f} s, peak memory {megabytes:.0f} MB")
+    print(f"5,000 customers: a first plan from coordinates in {seconds:.2f} s, peak {megabytes:.0f} MB")
 
 
 def timed(call: Callable[..., Any], *arguments: Any) -> float:

@@ -1,6 +1,6 @@
 """The benchmark cases, and the referee that judges plans on them.
 
-A folder of instances holds toptw/, top/, large/, panel.csv, reference.csv, reference-top.csv and acs-2009.csv,
+The folder holds toptw/, top/, large/, panel.csv, reference.csv, reference-top.csv and acs-2009.csv,
 and referee.py lies beside it. docs/benchmarks.md says where they come from.
 """
 
@@ -62,7 +62,9 @@ def chao(folder: Path) -> list[Case]:
 def optima(folder: Path) -> list[Case]:
     """The paper's Solomon rows with a proven optimum."""
     return [
-        Case(row["instance"], int(row["customers"]), 1, int(row["proven_optimum"]), int(row["proven_optimum"]))
+        Case(
+            row["instance"], int(row["customers"]), 1, int(row["proven_optimum"]), int(row["proven_optimum"])
+        )
         for row in rows(folder / "acs-2009.csv")
         if row["proven_optimum"] and not row["instance"].startswith("pr")
     ]

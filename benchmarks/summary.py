@@ -1,6 +1,6 @@
 """Summarise rows of quality.py as a Markdown table, and draw their gap against time.
 
-    python benchmarks/summary.py RESULTS.csv... [--at SECONDS] [--plot FILE]
+python benchmarks/summary.py RESULTS.csv... [--at SECONDS] [--plot FILE]
 """
 
 import argparse
@@ -41,7 +41,10 @@ def standard_error(runs: list[Row], at: float | None) -> str:
 
 
 def summary(runs: list[Row], at: float | None = None) -> str:
-    lines = ["| Solver | Seconds | Runs | Mean gap, % | Reference reached | Above it | Longest run, s |", "|---" * 7 + "|"]
+    lines = [
+        "| Solver | Seconds | Runs | Mean gap, % | Reference reached | Above it | Longest run, s |",
+        "|---" * 7 + "|",
+    ]
     for (solver, limit), group in grouped(runs, "solver", "limit").items():
         gap, longest = gaps(group, at), max(float(row["seconds"]) for row in group)
         lines.append(
@@ -70,7 +73,9 @@ def plot(runs: list[Row], path: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("results", type=Path, nargs="+")
     parser.add_argument("--at", type=float, help="read the prizes off the traces at this time")
     parser.add_argument("--plot", type=Path)

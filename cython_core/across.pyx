@@ -69,7 +69,8 @@ cdef class Across:
         """False if what comes before the chain ends too late for what comes after it to share its tour."""
         cdef int first = self.tour_at[start], last = self.tour_at[start + size]
         cdef double departure = self.tours.routes[first].depart[start - self.tour_start[first]]
-        return self.net.kinds > 1 or departure <= self.tours.routes[last].latest[start + size - self.tour_start[last] + 1]
+        cdef double latest = self.tours.routes[last].latest[start + size - self.tour_start[last] + 1]
+        return departure <= latest or self.net.kinds > 1  # the times hold for one kind of vehicle only
 
     cdef bint improves(self, Swap swap) noexcept nogil:
         """Walk the new giant tour from the first change, until a level is lost or the changes end."""

@@ -39,7 +39,9 @@ cdef class Annealer:
     # What `calibrate` derives from the plan, so that no setting depends on the units of the data.
     cdef double travel_price, service_price, temperature_unit
 
-    def __cinit__(self, Network network, const int[::1] genes, Recipe recipe, Rng seed, int pool_rows, Deadline deadline):
+    def __cinit__(
+        self, Network network, const int[::1] genes, Recipe recipe, Rng seed, int pool_rows, Deadline deadline
+    ):
         self.net, self.deadline = &network.net, deadline
         self.current, self.best = Tours(network, False), Tours(network, False)
         self.best.read(&genes[0])
@@ -144,7 +146,8 @@ cdef class Annealer:
         if self.pool.rows and self.best_value - self.value <= POOL_MARGIN * prize_of(self.best_value):
             for k in range(self.draft.n_touched):
                 remember(&self.pool, &self.draft.routes[self.draft.touched[k]], self.value)
-        if self.value > self.best_value or (self.value == self.best_value and self.travel < self.best_travel - self.net.epsilon):
+        cdef bint shorter = self.travel < self.best_travel - self.net.epsilon
+        if self.value > self.best_value or (self.value == self.best_value and shorter):
             self.best_value = self.value
             self.best_travel = self.travel = self.current.travel()
             for k in range(self.net.m):

@@ -122,11 +122,11 @@ cdef class CrossSearch:
 
     cdef void keep_spare_tours(self) noexcept nogil:
         """End the reserve with an empty tour of each kind: the paper's unused depot copies."""
-        cdef int r, used = self.tours.count
+        cdef int _, r, used = self.tours.count
         while used > self.net.m and self.tours.routes[used - 1].size == 0:
             used -= 1
         self.tours.count = used
-        for r in range(1 if self.net.kinds == 1 else self.net.m):
+        for _ in range(1 if self.net.kinds == 1 else self.net.m):
             self.tours.open_tour()
         for r in range(self.tours.count + 1):
             self.rehash(r)

@@ -1,6 +1,6 @@
 # The CROSS neighbourhood of one or two tours: finding a move, apart from making it.
 
-from libc.stdint cimport uint64_t
+cimport cython
 
 from .deadline cimport Deadline
 from .network cimport Net, Value
@@ -30,6 +30,7 @@ cdef struct Sums:
     int* movable
 
 
+@cython.final
 cdef class Exchange:
     cdef const Net* net
     cdef Deadline deadline
@@ -54,5 +55,6 @@ cdef class Exchange:
     cdef bint offer(self, Move move) noexcept nogil
     cdef bint cut_within(self, Route* a, int i, int j) noexcept nogil
     cdef bint cut_between(self, Route* a, Route* b, bint level, int i, int j) noexcept nogil
+    cdef bint fits(self, const Move* move) noexcept nogil
     cdef int walk_into_b(self, const Route* a, const Route* b, int i, int j) noexcept nogil
     cdef double travel_change_b(self, const Route* a, const Route* b, int i, int la, int j, int lb) noexcept nogil

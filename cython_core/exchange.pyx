@@ -2,6 +2,7 @@
 
 import numpy as np
 
+cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MIN
 from libc.string cimport memcpy, memmove
@@ -11,6 +12,7 @@ from .rng cimport below
 from .rules cimport carries, joins, refresh, step
 
 
+@cython.final
 cdef class Exchange:
     def __cinit__(self, Network network, int max_chain, Deadline deadline):
         cdef Py_ssize_t size = network.net.size + 2
@@ -109,12 +111,13 @@ cdef class Exchange:
         cdef const Net* net = self.net
         cdef const Sums* sa = &self.sums_a
         cdef const Sums* sb = &self.sums_b
-        cdef int la, lb, last = a.node[i], most = sa.movable[i], fitting = -1, affordable = most if level else 0
-        cdef double change, load, clock = a.depart[i], walked = 0
+        cdef int la, lb, last = a.node[i], most = sa.movable[i], affordable = most if level else 0
+        cdef bint walked_b = False  # a's chain is walked into b only once a move is worth it
+        cdef Move move
+        cdef double change, clock = a.depart[i], walked = 0
         cdef Value taken = 0, gain = 0
         if most and b.vehicle != NULL and step(net, b.node[j], b.depart[j], a.node[i + 1]) == INFINITY:
-            most = affordable = fitting = 0
-            self.into_b[0] = b.depart[j]
+            most = 0
         for lb in range(sb.movable[j] + 1):
             if lb:
                 walked += leg(net, last, b.node[j + lb])
@@ -138,23 +141,31 @@ cdef class Exchange:
                     gain = taken - (sa.value[i + la] - sa.value[i])
                     if not beats(gain, change, &self.move):
                         continue
-                if fitting < 0:
-                    most = fitting = self.walk_into_b(a, b, i, j)
-                load = (sb.load[j + lb] - sb.load[j]) - (sa.load[i + la] - sa.load[i])
-                if la > most or not carries(a, load) or a.size - la + lb > a.room:
+                if not walked_b:
+                    most, walked_b = self.walk_into_b(a, b, i, j), True
+                move = Move(a, b, i, la, j, lb, gain, change)
+                if la > most or not self.fits(&move):
                     continue
-                if b.vehicle != NULL and not (la == 0 and lb == b.size):
-                    if not carries(b, -load) or b.size - lb + la > b.room:
-                        continue
-                    if not joins(net, a.node[i + la] if la else b.node[j], self.into_b[la], b, j + lb + 1):
-                        continue
                 if level:
-                    if la == a.size and lb == b.size and a.vehicle.kind == b.vehicle.kind:
-                        continue  # the same plan
-                    change += self.travel_change_b(a, b, i, la, j, lb)
-                if beats(gain, change, &self.move) and self.offer(Move(a, b, i, la, j, lb, gain, change)):
+                    move.travel += self.travel_change_b(a, b, i, la, j, lb)
+                if beats(gain, move.travel, &self.move) and self.offer(move):
                     return True
         return False
+
+    cdef bint fits(self, const Move* move) noexcept nogil:
+        """Given that a is on time: whether both tours carry their loads, and b is on time too."""
+        cdef const Route* a = move.a
+        cdef const Route* b = move.b
+        cdef int i = move.i, j = move.j, la = move.length_a, lb = move.length_b
+        cdef double load = self.sums_b.load[j + lb] - self.sums_b.load[j]
+        load -= self.sums_a.load[i + la] - self.sums_a.load[i]
+        if not carries(a, load) or a.size - la + lb > a.room:
+            return False
+        if b.vehicle == NULL or (la == 0 and lb == b.size):
+            return True
+        if not carries(b, -load) or b.size - lb + la > b.room:
+            return False
+        return joins(self.net, a.node[i + la] if la else b.node[j], self.into_b[la], b, j + lb + 1)
 
     cdef int walk_into_b(self, const Route* a, const Route* b, int i, int j) noexcept nogil:
         """Fill `into_b`; return the length of a's longest chain that is on time after position j of b."""

@@ -16,11 +16,10 @@ cdef inline bint ruin(Draft* draft) noexcept nogil:
     cdef bint feasible = True
     while routes < m and uniform(&draft.rng) < draft.recipe.more_routes:
         routes += 1
+    ruin_around(draft, pick(draft), routes, draft.recipe.candidates)
     if below(&draft.rng, 2 * draft.n_picks) == 0:
         regrow(draft, any_route)
-        return True
-    ruin_around(draft, pick(draft), routes, draft.recipe.candidates)
-    if draft.n_touched == 0 or draft.routes[any_route].size == 0:  # far from all routes, or one is idle
+    elif draft.n_touched == 0 or draft.routes[any_route].size == 0:  # far from all routes, or one is idle
         touch(draft, any_route)
         if draft.n_touched == 1:
             remove_anywhere(draft, any_route)
@@ -123,14 +122,14 @@ cdef inline void regrow(Draft* draft, int r) noexcept nogil:
     Where arcs are unusable, some stops only fit together, and no insertion of one at a time finds that.
     """
     cdef Route* route = &draft.routes[r]
-    cdef int k, node, kept = below(&draft.rng, route.size + 1)
+    cdef int _, k, node, kept = below(&draft.rng, route.size + 1)
     cdef double departure
     touch(draft, r)
     for k in range(kept, route.size):
         release(draft, route.node[k + 1])
     route.size = draft.slots[r].gap = kept
     refresh(draft.net, route)
-    for k in range(below(&draft.rng, 4 * draft.recipe.string)):
+    for _ in range(below(&draft.rng, 4 * draft.recipe.string)):
         node = draft.picks[below(&draft.rng, draft.n_picks)]
         departure = departure_if_next(draft.net, route, node)
         if draft.route_of[node] < 0 and departure < INFINITY:

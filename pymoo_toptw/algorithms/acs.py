@@ -53,5 +53,7 @@ class ACS(Colony):
 def _take(options: dict[str, Any], names: tuple[str, ...], operator: object) -> dict[str, Any]:
     settings = {name: options.pop(name) for name in names if name in options}
     if settings and operator is not None:
-        raise ValueError(f"{', '.join(settings)} would set an operator that was replaced: pass it to your own")
+        raise ValueError(
+            f"{', '.join(settings)} would set an operator that was replaced: pass it to your own"
+        )
     return settings

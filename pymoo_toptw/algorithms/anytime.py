@@ -88,7 +88,9 @@ class Anytime(Algorithm):
             self.interrupted, self.termination.force_termination = False, False
             self.termination.update(self)
         elif not self.has_next():
-            warnings.warn("this run has already ended: minimize ignores a new problem or termination", stacklevel=3)
+            warnings.warn(
+                "this run has already ended: minimize ignores a new problem or termination", stacklevel=3
+            )
         try:
             with self._catching_ctrl_c():
                 while self.has_next():

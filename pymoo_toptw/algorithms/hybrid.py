@@ -28,11 +28,11 @@ class ScaledAnts(AntSampling):
 
 
 class GrowingAnneal(RuinRecreate):
-    """The budget is unknown, so anneals start short and lengthen: quickly at first, then slowly without end."""
+    """The budget is unknown, so anneals start short and lengthen: quickly at first, then slowly."""
 
     def _sweeps(self, algorithm: Any) -> float:
         generation = algorithm.n_gen
-        return float(get(self.sweeps) * min(1.6 ** min(generation - 1, 40), 6 * generation**0.3))
+        return float(get(self.sweeps) * min(1.6 ** min(generation - 1, 40), 4 * generation**0.3))
 
 
 class HybridACS(Colony):

@@ -31,14 +31,18 @@ class AntSampling(Sampling):
         reserve: Whether ants go on to build reserve tours.
     """
 
-    def __init__(self, *, n_hat: float = 10, psi: float = 0.1, q0: float | None = None, reserve: bool = True) -> None:
+    def __init__(
+        self, *, n_hat: float = 10, psi: float = 0.1, q0: float | None = None, reserve: bool = True
+    ) -> None:
         super().__init__()
         self.n_hat = amount("n_hat", n_hat, tuned=(1, 50))
         self.psi = amount("psi", psi, tuned=(0.01, 0.5), most=1)
         self.q0 = None if q0 is None else amount("q0", q0, tuned=(0, 1), most=1)
         self.reserve = checks.flag("reserve", reserve)
 
-    def _do(self, problem: Any, n_samples: int, *, random_state: Any = None, algorithm: Any = None, **_: Any) -> Any:
+    def _do(
+        self, problem: Any, n_samples: int, *, random_state: Any = None, algorithm: Any = None, **_: Any
+    ) -> Any:
         encoding = encoding_of(problem)
         trail = getattr(algorithm, "trail", None)
         q0 = max(0, 1 - get(self.n_hat) / len(problem.instance)) if self.q0 is None else get(self.q0)
@@ -61,4 +65,6 @@ class AntSampling(Sampling):
 
 def _breeds_floats(algorithm: Any) -> bool:
     """pymoo's default crossover turns permutations into vectors that are none, so it is given random keys."""
-    return isinstance(getattr(getattr(algorithm, "mating", None), "crossover", None), SimulatedBinaryCrossover)
+    return isinstance(
+        getattr(getattr(algorithm, "mating", None), "crossover", None), SimulatedBinaryCrossover
+    )

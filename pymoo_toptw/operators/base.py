@@ -24,7 +24,9 @@ POLL_SECONDS = 0.01
 
 def count(name: str, value: Any, least: int, tuned: tuple[int, int]) -> Integer:
     """A whole-numbered setting, which `HyperparameterProblem` varies within `tuned`."""
-    return Integer(checks.whole(name, value, least, LARGEST_COUNT), bounds=tuned, strict=(least, LARGEST_COUNT))
+    return Integer(
+        checks.whole(name, value, least, LARGEST_COUNT), bounds=tuned, strict=(least, LARGEST_COUNT)
+    )
 
 
 def amount(name: str, value: Any, tuned: tuple[float, float], most: float = checks.LARGEST) -> Real:
@@ -75,7 +77,9 @@ class LocalSearch(Mutation):
     def do(
         self, problem: Any, pop: Population, inplace: bool = True, *, random_state: Any = None, **kwargs: Any
     ) -> Population:
-        random_state = np.random.default_rng(kwargs.pop("seed", None) if random_state is None else random_state)
+        random_state = np.random.default_rng(
+            kwargs.pop("seed", None) if random_state is None else random_state
+        )
         pop = pop if inplace else copy.deepcopy(pop)
         chosen = pop[chosen_rows(self, len(pop), random_state)]
         if len(chosen):

@@ -53,7 +53,9 @@ class CrossExchange(LocalSearch):
     def _improve(self, encoding: Encoding, genes: Genes, rng: np.random.Generator, algorithm: Any) -> None:
         self._follow(algorithm, encoding.arrays.longest)
         chain, deadline = self.chain_length, deadline_of(algorithm)
-        search = CrossSearch(encoding.network, chain, min(chain, ACROSS), get(self.ni), self.reserve, deadline)
+        search = CrossSearch(
+            encoding.network, chain, min(chain, ACROSS), get(self.ni), self.reserve, deadline
+        )
         value, minus_travel = getattr(algorithm, "record", (-1, 0))
         search.search(genes, draw_seeds(rng, len(genes)), value, -minus_travel)
 
@@ -61,7 +63,7 @@ class CrossExchange(LocalSearch):
         self._growth, self._generation, self._last_change, self._best = 0, 0, 0, (math.inf, math.inf)
 
     def _follow(self, algorithm: Any, longest_route: int) -> None:
-        """Lengthen the chains for every `ls_wnd` generations in which the algorithm's best has not improved."""
+        """Lengthen the chains for every `ls_wnd` generations without a better `opt`."""
         if getattr(algorithm, "opt", None) is None or algorithm.n_gen < self._generation:
             self._restart()
             return

@@ -18,10 +18,11 @@ from .pool import ROWS_PER_ANNEAL
 
 # After the anneal, this share of its steps goes into less travel at the same prize.
 POLISH = 0.04
-# A plan that collects everything ends the run, so it gets its whole polish at once: steps per visit, and most.
-LAST_POLISH = 300, 20_000
+# A plan that collects everything ends the run, so it gets its whole polish at once.
+LAST_POLISH_SWEEPS = 300
+LAST_POLISH_STEPS = 20_000
 # The best first temperature differs between instances, so anneals spread theirs over this ratio.
-HOT_SPREAD = 3
+HOT_SPREAD = 5
 # Fewer visits than this count as this many, so that tiny instances are searched through.
 FEWEST_VISITS = 15
 
@@ -54,7 +55,7 @@ class RuinRecreate(LocalSearch):
 
     Args:
         sweeps: The length of one anneal, in steps per visited stop.
-        hot: The first temperature, in mean prizes of a visit. Each anneal draws its own, from a third of this up.
+        hot: The first temperature, in mean prizes of a visit. Each anneal draws one, from a fifth of this up.
         cold: The last temperature.
         workers: Threads, each annealing one individual at a time. The result does not depend on them.
         prob: The share of individuals to search from.
@@ -66,7 +67,7 @@ class RuinRecreate(LocalSearch):
     _recipe = Recipe()
 
     def __init__(
-        self, *, sweeps: int = 20, hot: float = 1.2, cold: float = 0.06, workers: int = 1, prob: float = 1.0
+        self, *, sweeps: int = 20, hot: float = 1.2, cold: float = 0.04, workers: int = 1, prob: float = 1.0
     ) -> None:
         super().__init__(prob)
         self.sweeps = count("sweeps", sweeps, 1, tuned=(5, 500))
@@ -89,11 +90,13 @@ class RuinRecreate(LocalSearch):
         pool_rows = 0 if pool is None else ROWS_PER_ANNEAL
 
         def anneal(row: int) -> tuple[int, Any]:
-            search = Annealer(encoding.network, genes[row], asdict(self._recipe), seeds[row], pool_rows, deadline)
+            search = Annealer(
+                encoding.network, genes[row], asdict(self._recipe), seeds[row], pool_rows, deadline
+            )
             search.anneal(steps, hot[row], cold, False)
             complete = search.best_value == encoding.best_possible
             if complete:
-                search.anneal(min(LAST_POLISH[0] * visits, LAST_POLISH[1]), 0.5, 0.01, True)
+                search.anneal(min(LAST_POLISH_SWEEPS * visits, LAST_POLISH_STEPS), 0.5, 0.01, True)
             else:
                 search.anneal(math.ceil(POLISH * steps), 0.05, 0.01, True)
             search.write(genes[row])

@@ -49,7 +49,9 @@ class Encoding:
         try:
             X = np.array(X.tolist() if getattr(X, "dtype", None) == np.dtype(object) else X)
         except ValueError:
-            raise ValueError(f"X must hold vectors of length {self.length}, but their lengths differ") from None
+            raise ValueError(
+                f"X must hold vectors of length {self.length}, but their lengths differ"
+            ) from None
         if X.ndim != 2 or X.shape[1] != self.length:
             raise ValueError(f"X must hold vectors of length {self.length}, but its shape is {X.shape}")
         if X.dtype.kind == "f":

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import Problem
 
+from .._core.network import REQUIRED
 from ..model import Fleet, Instance, Plan, Vehicle
 from ..model.checks import Floats
-from .._core.network import REQUIRED
 from .encoding import Encoding, Genes, Scores
 
 
@@ -33,7 +33,10 @@ class TOPTWProblem(Problem):
         vehicles: Sequence[Vehicle] | None = None,
         objectives: Sequence[str] = ("prize",),
     ) -> None:
-        if not isinstance(objectives, tuple | list) or tuple(objectives) not in [("prize",), ("prize", "travel")]:
+        if not isinstance(objectives, tuple | list) or tuple(objectives) not in [
+            ("prize",),
+            ("prize", "travel"),
+        ]:
             raise ValueError(f'objectives must be ("prize",) or ("prize", "travel"), not {objectives!r}')
         self._encoding = Encoding(Fleet(instance, m, vehicles))
         self.objectives = tuple(objectives)

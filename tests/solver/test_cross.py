@@ -32,7 +32,9 @@ def neighbours(tours, longest):
     """Every exchange of two chains of the giant tour, depot copies included."""
     giant = [gene for tour in tours for gene in (*tour, DEPOT)][:-1]
     for i, j in itertools.combinations_with_replacement(range(len(giant) + 1), 2):
-        for a, b in itertools.product(range(min(longest, j - i) + 1), range(min(longest, len(giant) - j) + 1)):
+        for a, b in itertools.product(
+            range(min(longest, j - i) + 1), range(min(longest, len(giant) - j) + 1)
+        ):
             swapped = [[]]
             for gene in giant[:i] + giant[j : j + b] + giant[i + a : j] + giant[i : i + a] + giant[j + b :]:
                 swapped.append([]) if gene is DEPOT else swapped[-1].append(gene)
@@ -82,7 +84,9 @@ def test_reserve_tours_are_searched():
 def test_non_improving_moves_escape_local_optima():
     problem = TOPTWProblem(generate_instance(60, seed=1), m=2)
     X = np.random.default_rng(1).permuted(np.tile(np.arange(problem.n_var), (20, 1)), axis=1)
-    plain, wandering = (problem.evaluate(CrossExchange(ni=ni)._do(problem, X, random_state=1)) for ni in (0, 5))
+    plain, wandering = (
+        problem.evaluate(CrossExchange(ni=ni)._do(problem, X, random_state=1)) for ni in (0, 5)
+    )
     assert wandering.sum() < plain.sum()
 
 
@@ -90,6 +94,8 @@ def test_chains_grow_when_the_search_stagnates():
     problem = TOPTWProblem(generate_instance(40, seed=1), m=1)
     best = minimize(problem, ACS(), ("n_gen", 40), seed=1).X
     lengths = []
-    minimize(problem, ACS(initial=best), ("n_gen", 9), seed=1, callback=lambda a: lengths.append(a.chain_length))
+    minimize(
+        problem, ACS(initial=best), ("n_gen", 9), seed=1, callback=lambda a: lengths.append(a.chain_length)
+    )
     # Generation 1 finds the best; 2 to 4 and 5 to 7 find nothing.
     assert lengths == [3, 3, 3, 3, 5, 5, 5, 7, 7]

@@ -25,7 +25,9 @@ def test_workers_do_not_change_the_result():
 def test_vector_instructions_do_not_change_the_result(symmetric, monkeypatch):
     long = generate_instance(90, seed=1, horizon=1000, window=300)
     travel = long.travel + (0 if symmetric else np.random.default_rng(1).integers(0, 9, long.travel.shape))
-    problem = TOPTWProblem(Instance(prize=long.prize, travel=travel, service=long.service, windows=long.windows))
+    problem = TOPTWProblem(
+        Instance(prize=long.prize, travel=travel, service=long.service, windows=long.windows)
+    )
     X = [np.arange(problem.n_var)]
     vector = RuinRecreate(sweeps=200)._do(problem, X, random_state=1)
     monkeypatch.setattr(RuinRecreate, "_recipe", dataclasses.replace(RuinRecreate._recipe, simd=False))
@@ -69,9 +71,12 @@ def test_set_packing_worked_out_by_hand():
     instance = Instance(prize=[0, 1, 5, 5, 1, 3], coords=np.zeros((6, 2)))
     problem = TOPTWProblem(instance, vehicles=[Vehicle(), Vehicle(capacity=9)])
     routes = pool.RoutePool()
-    # The richest route, [2, 3], only goes with [4] (11). [1, 2] and [3, 5] make 14, but need the same vehicle.
+    # The richest route, [2, 3], only goes with [4] (11). [1, 2] and [3, 5] make 14, but on one vehicle.
     routes.add(table([[2, 3], [1, 2], [3, 5], [3, 4], [4]], kinds=[0, 0, 0, 1, 1]))
-    assert problem.decode(Packing(encoding_of(problem), routes, 11, Deadline()).result()).routes == [[1, 2], [3, 4]]
+    assert problem.decode(Packing(encoding_of(problem), routes, 11, Deadline()).result()).routes == [
+        [1, 2],
+        [3, 4],
+    ]
     assert Packing(encoding_of(problem), routes, 12, Deadline()).result() is None
     assert Packing(encoding_of(problem), routes, 0, Deadline(0)).result() is None
 

@@ -123,7 +123,11 @@ def test_other_terminations(stop, expected):
 
 
 def test_the_kernels_learn_the_time_limit():
-    short, long, count = get_termination("time", 2), get_termination("time", "00:01:00"), get_termination("n_gen", 5)
+    short, long, count = (
+        get_termination("time", 2),
+        get_termination("time", "00:01:00"),
+        get_termination("n_gen", 5),
+    )
     assert time_limit(TerminateIfAny(long, TerminationCollection(short, count))) == 2
     assert time_limit(TerminateIfAll(short, long)) == 60
     assert time_limit(TerminateIfAll(short, count)) == math.inf
@@ -148,7 +152,9 @@ def test_ctrl_c_inside_a_kernel_returns_the_best_so_far(workers):
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        result = minimize(PROBLEM, ACS(mutation=Endless(sweeps=10**9, workers=workers)), NoTermination(), seed=1)
+        result = minimize(
+            PROBLEM, ACS(mutation=Endless(sweeps=10**9, workers=workers)), NoTermination(), seed=1
+        )
     finally:
         assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
     assert result.algorithm.interrupted
@@ -167,7 +173,9 @@ def test_an_interrupted_run_can_go_on():
 
 def test_the_table(capsys):
     result = minimize(PROBLEM, ACS(), ("n_gen", 1), seed=1, verbose=True, callback=None)
-    _, header, _, row = ([cell.strip() for cell in line.split("|")] for line in capsys.readouterr().out.splitlines())
+    _, header, _, row = (
+        [cell.strip() for cell in line.split("|")] for line in capsys.readouterr().out.splitlines()
+    )
     cells, plan = dict(zip(header, row, strict=True)), PROBLEM.decode(result.X)
     assert float(cells.pop("seconds")) >= 0
     assert float(cells.pop("mean prize")) == pytest.approx(-result.pop.get("F").mean())
@@ -205,7 +213,16 @@ def test_a_misspelled_argument_is_an_error(make):
 
 @pytest.mark.parametrize(
     "setting",
-    [{"n_ants": 0}, {"rho": 1.5}, {"psi": -1}, {"q0": 2}, {"tau0": 0}, {"ni": 1.5}, {"ls_init": 0}, {"mutation": 3}],
+    [
+        {"n_ants": 0},
+        {"rho": 1.5},
+        {"psi": -1},
+        {"q0": 2},
+        {"tau0": 0},
+        {"ni": 1.5},
+        {"ls_init": 0},
+        {"mutation": 3},
+    ],
 )
 def test_bad_settings_are_named(setting):
     with pytest.raises(ValueError, match=next(iter(setting))):

@@ -56,7 +56,12 @@ def random_population(n):
         GA(),
         BRKGA(n_elites=5, n_offsprings=10, n_mutants=5),
         GA(20, **PERMUTATIONS, mutation=InversionMutation()),
-        GA(20, PermutationRandomSampling(), crossover=EdgeRecombinationCrossover(), mutation=InversionMutation()),
+        GA(
+            20,
+            PermutationRandomSampling(),
+            crossover=EdgeRecombinationCrossover(),
+            mutation=InversionMutation(),
+        ),
         GA(10, AntSampling(), crossover=OrderCrossover(), mutation=CrossExchange()),
         GA(10, AntSampling(), mutation=CrossExchange()),
         GA(10, mutation=RuinRecreate(prob=0.5)),
@@ -83,7 +88,9 @@ def test_the_front_trades_prize_for_travel():
 
 
 def test_a_stock_ga_serves_required_stops():
-    instance = Instance(prize=[0, 0, 9], coords=[(0, 0), (4, 0), (-4, 0)], windows=[(0, 9)] * 3, required=[0, 1, 0])
+    instance = Instance(
+        prize=[0, 0, 9], coords=[(0, 0), (4, 0), (-4, 0)], windows=[(0, 9)] * 3, required=[0, 1, 0]
+    )
     problem = TOPTWProblem(instance)
     result = minimize(problem, GA(), ("n_gen", 2), seed=1)
     assert (problem.decode(result.X).routes, result.F.tolist()) == ([[1]], [0])

@@ -1,0 +1,12 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ..operators.trail import Trail
+from .deadline import Deadline
+from .network import Network
+
+class Ant:
+    def __init__(
+        self, network: Network, trail: Trail, habits: dict[str, float], deadline: Deadline
+    ) -> None: ...
+    def build(self, X: NDArray[np.intc], seed: np.uint64) -> None: ...
