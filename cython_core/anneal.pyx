@@ -89,7 +89,7 @@ cdef class Annealer:
             self.draft.route_of[node] = -1
         for r in range(self.net.m):
             copy_route(&self.draft.routes[r], &self.best.routes[r])
-            assign(&self.draft, r)
+            assign(&self.draft, &self.draft.routes[r], r)
         self.value, self.travel = self.best_value, self.best_travel
 
     cdef void calibrate(self, bint travel_only, bint with_merit) noexcept nogil:

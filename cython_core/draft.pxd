@@ -111,9 +111,8 @@ cdef inline void occupy(Draft* draft, int r, int node) noexcept nogil:
     draft.service += draft.net.stops[node].service
 
 
-cdef inline void assign(Draft* draft, int r) noexcept nogil:
-    """Bring `route_of` up to date for the stops of route r."""
-    cdef const Route* route = &draft.routes[r]
+cdef inline void assign(Draft* draft, const Route* route, int r) noexcept nogil:
+    """Set `route_of` for all stops of a route."""
     cdef int k
     for k in range(1, route.size + 1):
         draft.route_of[route.node[k]] = r
@@ -121,9 +120,9 @@ cdef inline void assign(Draft* draft, int r) noexcept nogil:
 
 cdef inline void undo(Draft* draft) noexcept nogil:
     cdef int k, r
-    for k in range(draft.n_candidates):
-        draft.route_of[draft.candidates[k].node] = -1
+    for k in range(draft.n_touched):
+        assign(draft, &draft.routes[draft.touched[k]], -1)
     for k in range(draft.n_touched):
         r = draft.touched[k]
         draft.routes[r], draft.slots[r].saved = draft.slots[r].saved, draft.routes[r]
-        assign(draft, r)
+        assign(draft, &draft.routes[r], r)

@@ -135,7 +135,6 @@ cdef inline void regrow(Draft* draft, int r) noexcept nogil:
         if draft.route_of[node] < 0 and departure < INFINITY:
             extend(draft.net, route, node, departure)
             occupy(draft, r, node)
-            enlist(draft, node, True)  # so that `undo` finds it
     for k in range(finish(draft.net, route, draft.buffer)):
         release(draft, draft.buffer[k])
 
@@ -156,5 +155,5 @@ cdef inline void swap_tails(Draft* draft, int ra, int rb) noexcept nogil:
     memcpy(a.node + i + 1, b.node + j + 1, tail_b * sizeof(int))
     memcpy(b.node + j + 1, draft.buffer, tail_a * sizeof(int))
     a.size, b.size = i + tail_b, j + tail_a
-    assign(draft, ra)
-    assign(draft, rb)
+    assign(draft, a, ra)
+    assign(draft, b, rb)
