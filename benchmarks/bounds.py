@@ -6,23 +6,21 @@
 optima: the paper's 29 proven optima on 50 customers. validity: every row of reference.csv.
 Each case starts from a short HybridACS run, as `toptw solve --bound` does. The exit status is 1 if a bound is
 below a known prize, or if the referee disagrees with a plan.
-
-FOLDER holds toptw/, large/, acs-2009.csv and reference.csv, and referee.py lies beside it.
 """
 
 import argparse
 import csv
-import runpy
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from pymoo.optimize import minimize
+from suites import Case, optima, referenced
 
-from pymoo_toptw import HybridACS, TOPTWProblem, read_instance
+from pymoo_toptw import HybridACS
 from pymoo_toptw.exact import upper_bound
 
 SEARCH_SECONDS = 0.5
@@ -31,7 +29,8 @@ COLUMNS = [
     "instance",
     "customers",
     "m",
-    "known",
+    "reference",
+    "published",
     "start",
     "prize",
     "bound",
@@ -44,32 +43,17 @@ COLUMNS = [
 ]
 
 
-class Case(NamedTuple):
-    instance: str
-    customers: int | None
-    m: int
-    known: int
-
-
 def read_cases(folder: Path, study: str) -> list[Case]:
-    with (folder / ("acs-2009.csv" if study == "optima" else "reference.csv")).open(newline="") as file:
-        rows = list(csv.DictReader(file))
-    if study == "validity":
-        return [Case(row["instance"], None, int(row["m"]), int(row["reference"])) for row in rows]
-    small = [row for row in rows if row["customers"] == "50"]
-    return [Case(row["instance"], 50, int(row["m"]), int(row["proven_optimum"])) for row in small]
+    return referenced(folder) if study == "validity" else [c for c in optima(folder) if c.customers == 50]
 
 
 def run_case(folder: Path, seconds: float, case: Case) -> dict[str, Any]:
-    path = folder / "toptw" / f"{case.instance}.txt"
-    path = path if path.exists() else folder / "large" / path.name
-    problem = TOPTWProblem(read_instance(path, customers=case.customers), m=case.m)
+    problem = case.problem(folder)
     start = problem.decode(minimize(problem, HybridACS(), ("time", SEARCH_SECONDS), seed=1).X)
     began = time.monotonic()
     bound = upper_bound(problem, seconds, start)
     elapsed = time.monotonic() - began
-    referee = runpy.run_path(str(folder.parent / "referee.py"))
-    judged = referee["score"](referee["read"](path, case.customers), case.m, bound.plan.routes)
+    judged = case.refereed(folder, bound.plan.routes)
     return {
         **case._asdict(),
         "customers": len(problem.fleet.customers),
@@ -80,8 +64,8 @@ def run_case(folder: Path, seconds: float, case: Case) -> dict[str, Any]:
         "method": bound.method,
         "limit": seconds,
         "seconds": round(elapsed, 2),
-        "valid": bound.value >= case.known and judged == bound.plan.prize,
-        "routes": bound.plan.routes,
+        "valid": bound.value >= case.reference and judged == bound.plan.prize,
+        "routes": bound.plan.routes if bound.optimal or judged > (case.published or case.reference) else "",
     }
 
 
@@ -89,7 +73,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder", type=Path, help="see suites.py")
     parser.add_argument("study", choices=DEFAULT_SECONDS)
     parser.add_argument("--seconds", type=float, help="per bound (default: 60 for optima, 2 for validity)")
     parser.add_argument("--jobs", type=int, default=1, help="cases run at once")

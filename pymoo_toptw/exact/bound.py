@@ -3,10 +3,10 @@
 import time
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Protocol
 
-from ..model import Fleet, Plan, checks
+from ..model import Plan, checks
 from ..model.rules import lenient
+from ..problem import TOPTWProblem
 from .goal import Goal
 from .program import Quota
 from .search import INTEGER, KNAPSACK, LINEAR, Search
@@ -18,11 +18,6 @@ RELAXED = {
     LINEAR: "stops and legs may be taken in part, and times and loads are rounded in the routes' favour",
     INTEGER: "branch and cut did not finish, and times and loads are rounded in the routes' favour",
 }
-
-
-class HasFleet(Protocol):
-    @property
-    def fleet(self) -> Fleet: ...
 
 
 @dataclass(frozen=True)
@@ -44,7 +39,7 @@ class Bound:
     notes: tuple[str, ...]
 
 
-def upper_bound(problem: HasFleet, seconds: float = 60, plan: Plan | None = None) -> Bound:
+def upper_bound(problem: TOPTWProblem, seconds: float = 60, plan: Plan | None = None) -> Bound:
     """Bound the prize of a `TOPTWProblem`, and prove a plan optimal if time allows.
 
     Args:
@@ -53,12 +48,11 @@ def upper_bound(problem: HasFleet, seconds: float = 60, plan: Plan | None = None
         plan: The best plan known. The better it is, the more of the search can be skipped.
     """
     deadline = time.monotonic() + min(checks.number("seconds", seconds), LONGEST)
-    fleet = getattr(problem, "fleet", None)
-    if not isinstance(fleet, Fleet):
+    if not isinstance(problem, TOPTWProblem):
         raise ValueError(f"problem must be a TOPTWProblem, not {type(problem).__name__}")
     if not isinstance(plan, Plan | None):
         raise ValueError(f"plan must be a Plan, not {type(plan).__name__}: see problem.plan(routes)")
-    plan = Plan.from_routes(fleet, [] if plan is None else plan.routes)
+    fleet, plan = problem.fleet, problem.plan([] if plan is None else plan.routes)
 
     # Required stops outrank any prize, so their number is settled first, in up to half of the time.
     required = fleet.instance.required & fleet.reachable

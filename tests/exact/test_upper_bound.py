@@ -3,13 +3,13 @@ import subprocess
 import sys
 import time
 from fractions import Fraction
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pymoo_toptw import TOPTWProblem
 from pymoo_toptw.exact import highs, upper_bound
 from pymoo_toptw.files import read_instance
 from pymoo_toptw.model import Fleet, Instance, Plan, Vehicle, generate_instance
@@ -35,7 +35,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Unrecognized options")
 
 
 def problem_of(instance, m=None, vehicles=None):
-    return SimpleNamespace(fleet=Fleet(instance, m, vehicles))
+    return TOPTWProblem(instance, m, vehicles=vehicles)
 
 
 def finish(fleet, terms, route):
