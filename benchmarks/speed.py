@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
@@ -60,15 +61,18 @@ def feature_cost() -> None:
     )
 
 
-def workers() -> None:
+def step_rate(workers: int) -> float:
     problem = TOPTWProblem(generate_instance(200, seed=1), m=4)
+    result = minimize(problem, HybridACS(workers=workers), ("time", 4), seed=1)
+    return result.algorithm.mutation.steps["0"].steps / result.exec_time
 
-    def rate(n: int) -> float:
-        result = minimize(problem, HybridACS(workers=n), ("time", 4), seed=1)
-        return result.algorithm.mutation.steps["0"].steps / result.exec_time
 
-    one, two = np.median([(rate(1), rate(2)) for _ in range(REPEATS)], axis=0)
-    print(f"steps a second: {one:,.0f} with one worker, {two:,.0f} with two, {two / one:.2f} x")
+def workers() -> None:
+    """Two separate processes show the most that the machine's cores can give."""
+    with ProcessPoolExecutor(2, get_context("spawn")) as apart:
+        rounds = [(step_rate(1), step_rate(2), sum(apart.map(step_rate, [1, 1]))) for _ in range(REPEATS)]
+    one, two, separate = np.median(rounds, axis=0)
+    print(f"steps a second: {one:,.0f}; two workers {two / one:.2f} x, two processes {separate / one:.2f} x")
 
 
 def compiled_share() -> None:

@@ -41,6 +41,8 @@ class Anytime(Algorithm):
         interrupted: Whether Ctrl-C ended the run.
     """
 
+    termination: Any
+    verbose: bool
     _patience = 200  # generations without a gain that end a run with no termination of its own
 
     def __init__(self, *, initial: Any = None, **options: Any) -> None:

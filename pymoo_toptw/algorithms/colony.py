@@ -1,7 +1,7 @@
 """The loop of an ant colony: build, improve, deposit."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from pymoo.core.operator import Operator
@@ -15,9 +15,9 @@ from ..operators.base import amount, count
 from ..operators.chain import MutationChain
 from ..operators.trail import Trail
 from ..problem import Genes, Rank
-from .anytime import Anytime, check_options
+from .anytime import Any, TypeAliastime, check_options
 
-Mutations = Operator | Sequence[Operator]
+Mutations: TypeAlias = Operator | Sequence[Operator]
 
 
 class Colony(Anytime):

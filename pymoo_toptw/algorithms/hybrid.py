@@ -87,7 +87,7 @@ class HybridACS(Colony):
     def _infill(self) -> Population:
         packing = self._start_packing()
         ants = self._improve(self._next_ants())
-        packed = packing and packing.result()
+        packed = None if packing is None else packing.result()
         return ants if packed is None else Population.merge(ants, Population.new(X=[packed.astype(np.int64)]))
 
     def _next_ants(self) -> Population:

@@ -1,6 +1,7 @@
 """`toptw bench`: run a campaign, or report on one."""
 
 import warnings
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -129,7 +130,8 @@ def _run(campaign: Campaign, out: Path = Path("runs.csv"), **options: Any) -> Ou
         bar.update(bar.task_ids[0], completed=total - outcome.remaining)
 
     try:
-        with bar, warnings.catch_warnings():
+        # Older releases of Rich print an empty line even for a disabled bar.
+        with nullcontext() if bar.disable else bar, warnings.catch_warnings():
             warnings.showwarning = lambda message, *details, **more: tell("warning", str(message))
             return campaign.run(out, progress=show, **options)
     except KeyboardInterrupt:

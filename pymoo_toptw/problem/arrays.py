@@ -105,7 +105,7 @@ def _longest_route(fleet: Fleet, stops: NDArray[np.intp], nearest: Floats) -> in
     load = max(lenient(terms.capacity) for terms in fleet.leave_by)
     by_time = np.sum(np.cumsum(np.sort(fleet.instance.service[stops] + nearest)) <= time)
     by_load = np.sum(np.cumsum(np.sort(fleet.instance.demand[stops])) <= load)
-    return int(min(len(stops), by_time + 2, by_load + 1))
+    return min(len(stops), int(by_time) + 2, int(by_load) + 1)
 
 
 def _longest_travel(fleet: Fleet, longest_route: int) -> float:

@@ -84,7 +84,7 @@ class Encoding:
 
     def join(self, routes: list[list[int]]) -> Genes:
         """The giant tour of m disjoint routes, with the other customers in reserve."""
-        copies = np.flatnonzero(~self.arrays.is_customer)
+        copies = np.flatnonzero(~self.arrays.is_customer).tolist()
         head = [gene for route, copy in zip(routes, copies, strict=False) for gene in (*route, copy)]
         rest = np.ones(self.length, dtype=bool)
         rest[head] = False

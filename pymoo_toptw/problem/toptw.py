@@ -84,7 +84,7 @@ class TOPTWProblem(Problem):
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         """pymoo's `evaluate`, with the vectors checked first."""
-        single = np.iterable(X) and len(X) > 0 and np.isscalar(X[0])
+        single = np.iterable(X) and np.isscalar(next(iter(X), None))
         return super().evaluate(self._genes(X) if single else self._encoding.permutations(X), *args, **kwargs)
 
     def _genes(self, x: Any) -> Genes:

@@ -171,9 +171,7 @@ def test_ctrl_c_twice_prints_and_saves(toptw, monkeypatch):
 
     monkeypatch.setattr(search, "minimize", interrupted_search)
     monkeypatch.setattr(outputs, "write_plan", interrupted_write)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
     run = toptw("solve --sample benchmark --time 600 --bound 600 --seed 1 -o p.json")
-    signal.signal(signal.SIGINT, before)
     assert (run.code, run.lines[-1].split(":")[0]) == (0, "Interrupted")
     assert Plan.from_json(Path("p.json").read_text()).prize > 0
 

@@ -34,10 +34,6 @@ def in_process():
 pytestmark = pytest.mark.filterwarnings("ignore:Unrecognized options")
 
 
-def problem_of(instance, m=None, vehicles=None):
-    return TOPTWProblem(instance, m, vehicles=vehicles)
-
-
 def finish(fleet, terms, route):
     try:
         return schedule(fleet.instance, terms, route).finish
@@ -112,7 +108,7 @@ def random_problem(seed):
     )
     kinds = [vehicle(), vehicle()]
     vehicles = [kinds[rng.integers(2)] for _ in range(rng.choice([1, 1, 2, 2, 3]))]
-    return problem_of(instance, vehicles=vehicles)
+    return TOPTWProblem(instance, vehicles=vehicles)
 
 
 def problems():
@@ -162,7 +158,7 @@ def test_a_search_that_is_cut_short_gives_a_valid_bound(problem, place, seconds)
 
 @pytest.mark.parametrize(("seed", "m", "window"), [(1, 1, 60), (2, 1, INF), (3, 2, 120)])
 def test_the_cutoff_spares_the_one_better_plan(seed, m, window):
-    problem = problem_of(generate_instance(12, seed=seed, horizon=180, window=window), m)
+    problem = TOPTWProblem(generate_instance(12, seed=seed, horizon=180, window=window), m)
     check_from_the_runner_up(problem)
 
 
@@ -182,13 +178,13 @@ def star(prize, closes, **more):
 
 def test_no_time_gives_the_knapsack_bound_rounded_to_the_prizes():
     # 2.5 of time pays for two and a half legs: 60 + 40 + 30 / 2 = 115, and prizes come in tens.
-    bound = upper_bound(problem_of(star([0, 60, 40, 30], 2.5)), 0)
+    bound = upper_bound(TOPTWProblem(star([0, 60, 40, 30], 2.5)), 0)
     assert (bound.value, bound.optimal, bound.method) == (110, False, "knapsack")
     assert "windows are relaxed" in bound.notes[0]
 
 
 def test_a_required_stop_outranks_any_prize():
-    problem = problem_of(star([0, 1000, 1], 2, required=[False, False, True]))  # one stop fits
+    problem = TOPTWProblem(star([0, 1000, 1], 2, required=[False, False, True]))  # one stop fits
     greedy = Plan.from_routes(problem.fleet, [[1]])
     bound = upper_bound(problem, 600, greedy)
     assert (bound.value, bound.optimal, bound.plan.routes) == (1, True, [[2]])
@@ -199,39 +195,41 @@ def test_a_required_stop_outranks_any_prize():
 
 def test_a_route_that_is_late_by_less_than_a_tick_is_refused():
     # Two stops take 3 and a billionth.
-    problem = problem_of(star([0, 5, 4], 3, service=[0, 1e-9, 0]))
+    problem = TOPTWProblem(star([0, 5, 4], 3, service=[0, 1e-9, 0]))
     bound = upper_bound(problem, 600)
     assert (bound.value, bound.optimal, bound.plan.routes) == (5, True, [[1]])
 
 
 def test_prizes_that_differ_in_the_last_digit_are_told_apart():
-    problem = problem_of(star([0, 10**15, 10**15 + 1, 10**15 - 1], 2))
+    problem = TOPTWProblem(star([0, 10**15, 10**15 + 1, 10**15 - 1], 2))
     bound = upper_bound(problem, 600, Plan.from_routes(problem.fleet, [[1]]))
     assert (bound.value, bound.optimal) == (10**15 + 1, True)
 
 
 def test_node_0_can_be_a_customer_of_an_open_route():
     vehicle = Vehicle(start=1, end=None, capacity=3)
-    problem = problem_of(star([5, 0, 4, 3], 9, demand=[3, 0, 2, 2]), vehicles=[vehicle])  # any one stop fits
+    problem = TOPTWProblem(
+        star([5, 0, 4, 3], 9, demand=[3, 0, 2, 2]), vehicles=[vehicle]
+    )  # any one stop fits
     bound = upper_bound(problem, 600)
     assert (bound.value, bound.optimal, bound.plan.routes) == (5, True, [[0]])
 
 
 def test_an_instance_without_customers_is_solved():
-    bound = upper_bound(problem_of(Instance(prize=[3], travel=[[0]])))
+    bound = upper_bound(TOPTWProblem(Instance(prize=[3], travel=[[0]])))
     assert (bound.value, bound.optimal, bound.plan.routes) == (0, True, [[]])
 
 
 def test_a_large_instance_falls_back_to_the_knapsack():
     instance = generate_instance(1500, seed=1)
-    bound = upper_bound(problem_of(instance, 2), 600)
+    bound = upper_bound(TOPTWProblem(instance, 2), 600)
     assert bound.method == "knapsack"
     assert 0 < bound.value <= 2 * 48 * 50  # a shift of 480 holds 48 visits of 10, worth up to 50 each
     assert "too large" in bound.notes[1]
 
 
 def needs_branching():
-    return problem_of(generate_instance(8, seed=2, horizon=250))
+    return TOPTWProblem(generate_instance(8, seed=2, horizon=250))
 
 
 def test_the_child_process_proves_the_same_and_prints_nothing(monkeypatch, capfd):
@@ -277,12 +275,12 @@ def test_trouble_in_the_child_leaves_the_linear_bound(monkeypatch, trouble, note
 )
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
-        upper_bound(**{"problem": problem_of(star([0, 1, 1], 2)), **arguments})
+        upper_bound(**{"problem": TOPTWProblem(star([0, 1, 1], 2)), **arguments})
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("c101", 270), ("r101", 126)])
 def test_optima_of_the_paper(data, referee, name, optimum):
     path = data / "toptw" / f"{name}.txt"
-    bound = upper_bound(problem_of(read_instance(path, customers=50), 1), 600)
+    bound = upper_bound(TOPTWProblem(read_instance(path, customers=50), 1), 600)
     assert (bound.value, bound.optimal) == (optimum, True)
     assert referee.score(referee.read(path, 50), 1, bound.plan.routes) == optimum

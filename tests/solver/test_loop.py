@@ -150,13 +150,8 @@ def test_ctrl_c_inside_a_kernel_returns_the_best_so_far(workers):
             threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
             super()._improve(*args)
 
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        result = minimize(
-            PROBLEM, ACS(mutation=Endless(sweeps=10**9, workers=workers)), NoTermination(), seed=1
-        )
-    finally:
-        assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    result = minimize(PROBLEM, ACS(mutation=Endless(sweeps=10**9, workers=workers)), NoTermination(), seed=1)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert result.algorithm.interrupted
     assert PROBLEM.decode(result.X).prize == -result.F[0] > 0
 
