@@ -15,7 +15,7 @@ from ..operators.base import amount, count
 from ..operators.chain import MutationChain
 from ..operators.trail import Trail
 from ..problem import Genes, Rank
-from .anytime import Any, TypeAliastime, check_options
+from .anytime import Anytime, check_options
 
 Mutations: TypeAlias = Operator | Sequence[Operator]
 
