@@ -18,7 +18,19 @@ if TYPE_CHECKING:
         permutation_ga,
     )
     from .files import read_instance
-    from .model import Break, Instance, Plan, Vehicle, generate_instance
+    from .model import (
+        Break,
+        Costs,
+        Group,
+        Instance,
+        Pair,
+        Plan,
+        Profile,
+        Reload,
+        Traffic,
+        Vehicle,
+        generate_instance,
+    )
     from .operators import AntSampling, CrossExchange, DuplicatePlans, RouteCrossover, RuinRecreate
     from .problem import HTOPTWProblem, NoisyObjectiveWarning, PlanEditor, TOPTWProblem
 
@@ -28,19 +40,25 @@ __all__ = [
     "LNS",
     "AntSampling",
     "Break",
+    "Costs",
     "CrossExchange",
     "DuplicatePlans",
+    "Group",
     "HTOPTWProblem",
     "HybridACS",
     "Instance",
     "MissedStopWarning",
     "NoisyObjectiveWarning",
+    "Pair",
     "Plan",
     "PlanEditor",
+    "Profile",
+    "Reload",
     "RouteCrossover",
     "RuinRecreate",
     "TOPTWProblem",
     "TargetPrize",
+    "Traffic",
     "Vehicle",
     "__version__",
     "generate_instance",

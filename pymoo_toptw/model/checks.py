@@ -51,6 +51,13 @@ def number(name: str, value: Any, least: float = 0, most: float = math.inf) -> f
     return float(value)
 
 
+def speed(name: str, value: Any) -> float:
+    """Check a factor by which travel times are divided."""
+    if number(name, value, least=-math.inf, most=1e9) <= 0:
+        raise ValueError(f"{name} must be above 0, not {value}")
+    return number(name, value, least=1e-9)
+
+
 def flag(name: str, value: Any) -> bool:
     if not np.isscalar(value) or value not in (0, 1):
         raise ValueError(f"{name} must be True or False, not {value!r}")
@@ -80,6 +87,16 @@ def members(name: str, values: Any, check: Callable[[str, Any], T]) -> frozenset
     return frozenset(check(name, value) for value in ([values] if single else values))
 
 
+def listed(name: str, values: Any, kind: type[T], example: str) -> tuple[T, ...]:
+    """Check a list of objects of one class. None is an empty list, and one object a list of one."""
+    entries = () if values is None else (values,) if isinstance(values, kind) else values
+    length(name, entries)
+    for k, entry in enumerate(entries):
+        if not isinstance(entry, kind):
+            raise ValueError(f"{name}[{k}] must be a {kind.__name__}, such as {example}, not {entry!r}")
+    return tuple(entries)
+
+
 def per_node(name: str, values: Any, n: int) -> list[Any]:
     """Check that there is one entry for each of n nodes."""
     if length(name, values) != n:
@@ -94,10 +111,10 @@ def sets_per_node(name: str, values: Any, n: int, check: Callable[[str, Any], T]
     return tuple(none if entry is None else members(f"{name}[{k}]", entry, check) for k, entry in entries)
 
 
-def named(name: str, values: Any, check: Callable[[str, Any], T]) -> Frozen[T]:
+def named(name: str, values: Any, check: Callable[[str, Any], T], entry: str = "resource") -> Frozen[T]:
     """Check a mapping from names to values. None stands for an empty one."""
     if values is not None and not hasattr(values, "items"):
-        raise ValueError(f"{name} must be a dict with an entry per resource, not {type(values).__name__}")
+        raise ValueError(f"{name} must be a dict with an entry per {entry}, not {type(values).__name__}")
     entries = () if values is None else values.items()
     return Frozen((text(f"a key of {name}", key), check(f"{name}[{key!r}]", value)) for key, value in entries)
 
@@ -125,8 +142,8 @@ def array(
     try:
         if np.iscomplexobj(values) or np.ma.is_masked(values):
             raise TypeError("complex and masked values have no meaning here")
-        read_only = isinstance(values, np.ndarray) and values.flags.owndata and not values.flags.writeable
-        result = (np.asarray if read_only else np.array)(values, dtype=np.float64, order="C")
+        fixed = isinstance(values, np.ndarray) and values.flags.owndata and not values.flags.writeable
+        result = (np.asarray if fixed else np.array)(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must hold numbers in the shape {shape}: {error}") from None
     if result.shape != shape:
@@ -138,6 +155,14 @@ def array(
         _refuse(name, result, (abs(result) > LARGEST) & (np.isfinite(result) | (not infinite)), "too large")
     result.flags.writeable = False
     return result
+
+
+def read_only(state: dict[str, Any]) -> dict[str, Any]:
+    """Make the arrays among an object's attributes read-only, which they are not after unpickling."""
+    for value in state.values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+    return state
 
 
 def blocks(rows: int, width: int) -> Iterator[slice]:

@@ -9,6 +9,7 @@ from . import checks
 from .checks import Mask
 from .instance import MAX_NODES, Instance, checked_vehicles
 from .reachability import Reachability, find_reachable
+from .refusals import check_combinations
 from .rules import RULES, BrokenRule, Route, Rule, first_violation
 from .rules.limits import SharedLimit, checked_limits, shared_limits, with_shared_limits
 from .rules.skills import allowed_stops
@@ -19,8 +20,8 @@ from .vehicle import Terms, Vehicle, route_labels, stated_terms
 class Fleet:
     """The routes to plan on an instance: `vehicles`, or `m` copies of its own vehicle, or its own fleet.
 
-    Every node that no vehicle starts or ends at is a customer. Vehicles with equal terms are of one kind.
-    A mask with two dimensions has a row per kind and a column per node.
+    Every node that no vehicle starts, ends or reloads at is a customer. Vehicles with equal terms are of one
+    kind. A mask with two dimensions has a row per kind and a column per node.
 
     Attributes:
         terms: The terms of each route.
@@ -59,9 +60,16 @@ class Fleet:
         self.kinds, self.kind = list(kinds), [kinds[terms] for terms in self.terms]
         self.resources = sorted({*self.limits, *self.day_limits}.union(*(terms.limits for terms in kinds)))
         self.is_customer = np.ones(len(instance), dtype=bool)
-        self.is_customer[[node for t in self.terms for node in (t.start, t.end) if node is not None]] = False
+        depots = (node for t in self.kinds for node in (t.start, t.end, t.reload and t.reload.at))
+        self.is_customer[[node for node in depots if node is not None]] = False
         self.customers: list[int] = np.flatnonzero(self.is_customer).tolist()
         self.unreachable_reasons: dict[int, str] = {}
+        for rule in RULES:
+            rule.check_fleet(self)
+        for kind, terms in enumerate(self.kinds):
+            label = self.labels[self.kind.index(kind)]
+            check_combinations(self, terms, label)
+            _check_idle_drive(instance, terms, label)
 
     def __len__(self) -> int:
         """Return the number of routes."""
@@ -121,16 +129,19 @@ class Fleet:
         return self.reachability.servable
 
     def _resolve(self, vehicle: Vehicle, label: str) -> Terms:
-        """Return a vehicle's terms, and refuse one that must drive but cannot even do so without stops."""
+        """Return a vehicle's terms."""
         fields = stated_terms(vehicle)
         for rule in RULES:
             fields.update(rule.resolve(self, vehicle, label))
-        instance, terms = self.instance, Terms(**fields)
-        if terms.must_drive and (violation := first_violation(Route(instance, terms, [], "it"))):
-            error, trip = violation[1], f"from {instance.label(terms.start)} to {instance.label(terms.end)}"
-            subject = f"{label} must drive {trip}, but even without stops {error.subject}"
-            raise BrokenRule(subject, error.template, error.times)
-        return terms
+        return Terms(**fields)
+
+
+def _check_idle_drive(instance: Instance, terms: Terms, label: str) -> None:
+    """Refuse a vehicle that must drive, but cannot even do so without stops."""
+    if terms.must_drive and (violation := first_violation(Route(instance, terms, [], "it"))):
+        error, trip = violation[1], f"from {instance.label(terms.start)} to {instance.label(terms.end)}"
+        subject = f"{label} must drive {trip}, but even without stops {error.subject}"
+        raise BrokenRule(subject, error.template, error.times)
 
 
 def _choose(instance: Instance, m: int | None, vehicles: Sequence[Vehicle] | None) -> tuple[Vehicle, ...]:

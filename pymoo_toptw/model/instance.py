@@ -9,10 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import checks
 from .checks import Floats, Window
-from .distances import distances
+from .distances import LazyDistances, distances
+from .rules.after import checked_after
+from .rules.groups import Group, checked_groups
+from .rules.lateness import checked_lateness
 from .rules.limits import checked_limits, checked_uses
+from .rules.pairs import Pair, checked_pairs
+from .rules.profiles import Profile, check_finite, check_known, checked_distance, checked_profiles
 from .rules.skills import checked_requirements
 from .rules.time_bounds import Openings
+from .rules.traffic import Traffic, checked_traffic
 from .rules.windows import checked_windows
 from .vehicle import Vehicle
 
@@ -48,6 +54,15 @@ class Instance:
         day_limits: The same for the limits over the routes of each day.
         metric: A promise that `travel` obeys the triangle inequality, as straight lines do. It saves the
             search for short cuts through other stops.
+        distance: `distance[i][j]` is the length of the leg from i to j. By default it is `travel` itself.
+        profiles: By name, the matrices of other ways to travel, for `Vehicle(profile=)`.
+        groups: Bounds on how many of certain stops are visited.
+        pairs: Pickups and their deliveries.
+        after: `{b: [a, ...]}` lets b be visited only if each a comes earlier on the same route.
+        returns: What a visit sends back to the depot. It takes up capacity from that stop on.
+        due: Per node, the time after which a visit starts late. None is never. A number holds for all.
+        late_cost: What lateness costs per unit of time: per node, or one number for all that have a `due`.
+        traffic: Speeds that change with the time of day.
     """
 
     prize: Floats
@@ -65,6 +80,15 @@ class Instance:
     only_days: tuple[frozenset[int], ...]
     limits: Mapping[str, float]
     day_limits: Mapping[str, float]
+    profiles: Mapping[str, Profile]
+    groups: tuple[Group, ...]
+    pairs: tuple[Pair, ...]
+    after: Mapping[int, tuple[int, ...]]
+    returns: Floats
+    due: Floats  # It is infinite for a stop that is never late.
+    late_cost: Floats
+    traffic: Traffic | None
+    given_distance: Floats | LazyDistances | None  # The argument `distance`, which may not be built yet.
     metric: bool
     euclidean: bool  # Whether `travel` was derived from `coords`.
 
@@ -87,6 +111,15 @@ class Instance:
         limits: Mapping[str, float] | None = None,
         day_limits: Mapping[str, float] | None = None,
         metric: bool = False,
+        distance: ArrayLike | LazyDistances | None = None,
+        profiles: Mapping[str, Profile] | None = None,
+        groups: Sequence[Group] | None = None,
+        pairs: Sequence[Pair] | None = None,
+        after: Mapping[int, int | Collection[int]] | None = None,
+        returns: ArrayLike | None = None,
+        due: float | Sequence[float | None] | NDArray[Any] | None = None,
+        late_cost: float | Sequence[float | None] | NDArray[Any] | None = None,
+        traffic: Traffic | None = None,
     ) -> None:
         n = checks.length("prize", prize)
         if n == 0:
@@ -108,10 +141,21 @@ class Instance:
                 "metric": checks.flag("metric", metric) or travel is None,
                 "euclidean": travel is None,
                 "travel": _travel(travel, points, n),
+                "given_distance": checked_distance("distance", distance, n),
+                "profiles": checked_profiles(profiles, n),
+                "groups": checked_groups(groups, n),
+                "returns": np.zeros(n) if returns is None else checks.array("returns", returns, (n,)),
+                "traffic": checked_traffic(traffic, n),
             }
         )
         for name, amounts in (("limits", limits), ("day_limits", day_limits)):
             self.__dict__[name] = checked_limits(self, name, amounts)
+        self.__dict__["pairs"] = checked_pairs(self, pairs)
+        self.__dict__["after"] = checked_after(self, after)
+        self.__dict__.update(checks.read_only(checked_lateness(self, due, late_cost)))
+        for profile in (None, *self.profiles):
+            if isinstance(lengths := self.given_distance_for(profile), np.ndarray):
+                check_finite(self, profile, lengths)
 
     def __len__(self) -> int:
         """Return the number of nodes, depots included."""
@@ -127,10 +171,8 @@ class Instance:
         self.__setattr__(name, None)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        for value in (*state.values(), *state["uses"].values()):
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-        self.__dict__.update(state)
+        checks.read_only(state["uses"])
+        self.__dict__.update(checks.read_only(state))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Instance":
         return self
@@ -143,6 +185,42 @@ class Instance:
     def amounts(self, resource: str) -> Floats:
         """Return what each visit uses of a resource, which is one of `uses` or "demand"."""
         return self.uses.get(resource, self.demand)
+
+    def travel_for(self, profile: str | None) -> Floats:
+        """Return the travel matrix of the profile with this name, or the instance's own for None."""
+        if profile is None:
+            return self.travel
+        check_known(self, "profile", profile)
+        return self.profiles[profile].travel
+
+    def distance_for(self, profile: str | None) -> Floats:
+        """Return a profile's matrix of distances. If none was given, that is its travel matrix."""
+        lengths = self.given_distance_for(profile)
+        if not isinstance(lengths, LazyDistances):
+            return self.travel_for(profile) if lengths is None else lengths
+        check_finite(self, profile, lengths.matrix)
+        return lengths.matrix
+
+    def given_distance_for(self, profile: str | None) -> Floats | LazyDistances | None:
+        """Return a profile's distances as they were given, without building a matrix, or None."""
+        check_known(self, "profile", profile)
+        own = None if profile is None else self.profiles[profile].distance
+        return self.given_distance if own is None else own
+
+    @property
+    def distance(self) -> Floats:
+        """The matrix of distances. If none was given, it is `travel`."""
+        return self.distance_for(None)
+
+    @property
+    def has_distance(self) -> bool:
+        """Whether distances were given, for the instance or for one of its profiles."""
+        return any(self.given_distance_for(profile) is not None for profile in (None, *self.profiles))
+
+    @cached_property
+    def pair_of(self) -> Mapping[int, Pair]:
+        """The pair of each node that is in one."""
+        return {node: pair for pair in self.pairs for node in (pair.pickup, pair.delivery)}
 
     @cached_property
     def openings(self) -> Openings:
@@ -192,6 +270,8 @@ def checked_vehicles(vehicles: Any, nodes: int) -> tuple[Vehicle, ...]:
             raise ValueError(f"vehicles[{k}] must be a Vehicle, not {vehicle!r}")
         checks.whole(f"vehicles[{k}].start", vehicle.start, most=nodes - 1)
         checks.whole(f"vehicles[{k}].end", vehicle.end or 0, most=nodes - 1)
+        if vehicle.reload:
+            checks.whole(f"vehicles[{k}].reload.at", vehicle.reload.at, most=nodes - 1)
     return tuple(vehicles)
 
 

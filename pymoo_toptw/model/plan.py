@@ -2,18 +2,22 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from . import checks
+from .checks import Frozen
 from .fleet import Fleet
 from .reasons import why_left_out
 from .rules import RULES, Usage
+from .rules.groups import Shortfall
 from .timetable import Timetable, schedule
 from .vehicle import route_labels
 
 FORMAT = 1
+_OPTIONAL = ("usage", "costs", "shortfalls")  # The JSON has these fields only if they are not empty.
+_ADDED = (*_OPTIONAL, "distance", "cost")  # Plans saved by earlier releases lack these.
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,12 @@ class Plan:
         timetables: One timetable per route.
         names: The name of every node.
         usage: One entry per limit. Plans saved by release 0.1.0 have none, so `==` ignores it.
+        distance: The distance of all routes. Plans saved by earlier releases give their travel instead, so
+            `==` ignores it.
+        cost: What all routes cost, to 12 significant digits.
+        costs: The cost by kind, for the kinds that are not 0: "fixed", "distance", "travel", "duration",
+            "overtime" and "lateness".
+        shortfalls: The visits that the groups' `at_least` lacks.
     """
 
     prize: float
@@ -43,6 +53,15 @@ class Plan:
     timetables: list[Timetable] = field(repr=False)
     names: list[str] = field(repr=False)
     usage: list[Usage] = field(default_factory=list, repr=False, compare=False)
+    distance: float = field(default=0.0, repr=False, compare=False)
+    cost: float = field(default=0.0, repr=False)
+    costs: Mapping[str, float] = field(default=Frozen(), repr=False)
+    shortfalls: list[Shortfall] = field(default_factory=list, repr=False)
+
+    @property
+    def profit(self) -> float:
+        """The prize less the cost."""
+        return self.prize - self.cost if self.cost else self.prize
 
     @property
     def labels(self) -> list[str]:
@@ -69,6 +88,7 @@ class Plan:
             timetables=timetables,
             names=list(instance.names),
             usage=_usage(fleet, timetables),
+            distance=math.fsum(timetable.distance for timetable in timetables),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -77,7 +97,8 @@ class Plan:
         data["reasons"] = {str(node): reason for node, reason in self.reasons.items()}
         data["timetables"] = [timetable.to_dict() for timetable in self.timetables]
         data["usage"] = [{k: v for k, v in entry.items() if v or k != "rule"} for entry in data["usage"]]
-        return {key: value for key, value in data.items() if value or key != "usage"}
+        data.update(costs=dict(self.costs), profit=self.profit)
+        return {key: value for key, value in data.items() if value or key not in _OPTIONAL}
 
     def to_json(self) -> str:
         """Return the plan as JSON text."""
@@ -90,7 +111,10 @@ class Plan:
             data = json.loads(text)
             if data["format"] != FORMAT:
                 raise ValueError(f"its format is {data['format']!r}, and this release reads {FORMAT}")
-            fields = {name: data[name] for name in cls.__dataclass_fields__ if name != "usage"}
+            fields = {name: data[name] for name in cls.__dataclass_fields__ if name not in _ADDED}
+            fields.update(distance=data.get("distance", data["travel"]), cost=data.get("cost", 0.0))
+            fields["costs"] = Frozen(data.get("costs", {}))
+            fields["shortfalls"] = [Shortfall(**entry) for entry in data.get("shortfalls", ())]
             fields["usage"] = [Usage(**entry) for entry in data.get("usage", ())]
             fields["reasons"] = {int(node): reason for node, reason in data["reasons"].items()}
             fields["timetables"] = [Timetable.from_dict(table) for table in data["timetables"]]

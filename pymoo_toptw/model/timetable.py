@@ -1,5 +1,6 @@
 """The timetable of one route."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -8,6 +9,7 @@ from .checks import Frozen
 from .instance import Instance
 from .rules import RULES, BrokenRule, Route, first_violation
 from .rules.breaks import Rest
+from .rules.costs import rounded
 from .rules.windows import Visit
 from .vehicle import Terms
 
@@ -32,6 +34,13 @@ class Timetable:
         used: How much of each of the instance's resources it uses.
         vehicle: The vehicle's name.
         day: The vehicle's day.
+        distance: The length of its legs.
+        start_load: What is aboard when it leaves.
+        prize: The sum of its stops' prizes.
+        cost: What it costs in all.
+        profit: Its prize less its cost.
+        costs: Its cost by kind, for the kinds that are not 0: "fixed", "distance", "travel", "duration",
+            "overtime" and "lateness".
     """
 
     start: int
@@ -45,6 +54,13 @@ class Timetable:
     used: Mapping[str, float] = field(default=Frozen())
     vehicle: str | None = None
     day: int | None = None
+    # Plans saved by earlier releases lack the next two, so `==` ignores them.
+    distance: float = field(default=0.0, compare=False)
+    start_load: float = field(default=0.0, compare=False)
+    prize: float = field(default=0.0, compare=False)
+    cost: float = 0.0
+    profit: float = field(default=0.0, compare=False)
+    costs: Mapping[str, float] = field(default=Frozen())
 
     @property
     def drives(self) -> bool:
@@ -54,7 +70,11 @@ class Timetable:
     def to_dict(self) -> dict[str, Any]:
         """Return the fields in plain types, without those of rules that the route does not have."""
         data = asdict(self)
-        data.update(visits=list(data["visits"]), breaks=list(data["breaks"]), used=dict(self.used))
+        visits = [
+            {key: value for key, value in visit.items() if key not in _IF_SET or value != _IF_SET[key]}
+            for visit in data["visits"]
+        ]
+        data.update(visits=visits, breaks=list(data["breaks"]), used=dict(self.used), costs=dict(self.costs))
         return {key: value for key, value in data.items() if value or key not in _OPTIONAL}
 
     @classmethod
@@ -62,10 +82,16 @@ class Timetable:
         """Read what `to_dict` returned."""
         visits = tuple(Visit(**visit) for visit in data["visits"])
         breaks = tuple(Rest(**rest) for rest in data.get("breaks", ()))
-        return cls(**{**data, "visits": visits, "breaks": breaks, "used": Frozen(data.get("used", {}))})
+        mappings = {name: Frozen(data.get(name, {})) for name in ("used", "costs")}
+        # Earlier releases had no costs, and no distance but the travel.
+        prize = rounded(math.fsum(visit.prize for visit in visits))
+        earlier = {"distance": data["travel"], "start_load": data["load"], "prize": prize, "profit": prize}
+        known = {} if "profit" in data else earlier
+        return cls(**{**known, **data, "visits": visits, "breaks": breaks, **mappings})
 
 
-_OPTIONAL = ("breaks", "used", "vehicle", "day")
+_OPTIONAL = ("breaks", "used", "vehicle", "day", "start_load", "costs")
+_IF_SET = {"load": 0, "late": 0, "late_cost": 0, "reload": False, "partner": None}  # The fields of a visit.
 
 
 def schedule(
@@ -78,7 +104,13 @@ def schedule(
     checked = Route(instance, terms, route, name, late)
     if violation := first_violation(checked):
         raise violation[1]
-    fields = {"start": terms.start, "end": terms.end, "travel": sum(checked.legs)}
+    fields = {
+        "start": terms.start,
+        "end": terms.end,
+        "travel": sum(checked.legs),
+        "distance": sum(checked.legs),
+    }
+    fields["prize"] = fields["profit"] = rounded(math.fsum(instance.prize[route]))
     for rule in RULES:
         fields.update(rule.timetable_fields(checked))
     return Timetable(**fields)

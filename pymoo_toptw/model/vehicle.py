@@ -13,7 +13,9 @@ from typing import Any
 from . import checks
 from .rules import lenient
 from .rules.breaks import Break, checked_breaks
+from .rules.costs import Costs, checked_costs
 from .rules.limits import checked_amounts
+from .rules.reloads import Reload, checked_reload
 from .rules.skills import checked_day, checked_skills
 
 
@@ -36,12 +38,6 @@ def _or_none(check: Callable[[str, Any], Any]) -> Callable[[str, Any], Any]:
     return lambda name, value: None if value is None else check(name, value)
 
 
-def _checked_speed(name: str, value: Any) -> float:
-    if checks.number(name, value, least=-math.inf, most=1e9) <= 0:
-        raise ValueError(f"{name} must be above 0, not {value}")
-    return checks.number(name, value, least=1e-9)
-
-
 @dataclass(frozen=True, repr=False)
 class Vehicle:
     """A vehicle on one day, which drives one route.
@@ -51,7 +47,7 @@ class Vehicle:
         end: The node that it returns to. None is an open route, which ends with its last service.
         shift: The earliest start and the latest end. By default the route runs from the first opening
             of `start` to the last closing of `end` (of `start`, on an open route).
-        capacity: The most demand that the route can serve. None is no limit.
+        capacity: The most that may be aboard at any time. None is no limit.
         breaks: Rests that must all be taken, in any order that their windows allow.
         max_duration: The longest time from leaving to being back, rests and waits included. The vehicle
             leaves when it likes within its shift.
@@ -63,6 +59,10 @@ class Vehicle:
         day: The day of the plan, from 1. It labels and groups routes, and does not move `shift`.
         must_drive: Whether it drives from `start` to `end` even without stops, as on a change of hotel.
         max_travel: The most time on the road, at this vehicle's speed, without service, waits and breaks.
+        profile: The name of the instance's profile by which it travels. None is the instance's own matrices.
+        max_distance: The most distance that the route may cover.
+        costs: What the route costs if it drives.
+        reload: Where and how often the route may take on more goods.
     """
 
     start: int = _term(0, checks.whole)
@@ -72,12 +72,16 @@ class Vehicle:
     breaks: Sequence[Break] = _term((), checked_breaks)
     max_duration: float | None = _limit()
     skills: Collection[str] | None = _optional(checked_skills)
-    speed_factor: float = _term(1.0, _checked_speed)
+    speed_factor: float = _term(1.0, checks.speed)
     limits: Mapping[str, float] = _term(checks.Frozen(), checked_amounts)
     name: str | None = _optional(checks.text)
     day: int | None = _optional(checked_day)
     must_drive: bool = _term(False, checks.flag)
     max_travel: float | None = _limit()
+    profile: str | None = _optional(checks.text)
+    max_distance: float | None = _limit()
+    costs: Costs = _term(Costs(), checked_costs)  # noqa: RUF009
+    reload: Reload | None = _optional(checked_reload)  # noqa: RUF009
 
     def __post_init__(self) -> None:
         for term in fields(Vehicle):
@@ -124,6 +128,11 @@ class Terms(_tuple_of_terms()):  # type: ignore[misc]
     def last_arrival(self) -> float:
         """The end of the shift, with the tolerance. It is finite, so that an unusable arc is always late."""
         return min(lenient(self.closes), sys.float_info.max)
+
+    @property
+    def reloads(self) -> float:
+        """The most calls to reload that the route may make: 0 without `reload`, and infinite for no limit."""
+        return 0 if self.reload is None else math.inf if self.reload.times is None else self.reload.times
 
     @property
     def timed(self) -> bool:

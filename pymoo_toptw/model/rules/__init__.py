@@ -4,17 +4,45 @@ They share no code with the kernels, so they check the kernels' results independ
 interface. To add a rule, write its file and list it in `RULES`.
 """
 
+from .after import After
 from .base import TOLERANCE, BrokenRule, Limit, Route, Rule, Screening, Usage, lenient
 from .breaks import Breaks
+from .costs import VehicleCosts
+from .distance import Distance
 from .duration import Duration
+from .groups import Groups
+from .lateness import Lateness
 from .limits import Limits
 from .load import Load
+from .pairs import Pairs
+from .profiles import Profiles
+from .reloads import Reloads
+from .returns import Returns
 from .skills import Skills
+from .traffic import TrafficSpeeds
 from .travel import Travel
 from .windows import Windows
 
 # Routes are checked in this order. A stop that cannot be served gets its reason in this order too.
-RULES: tuple[Rule, ...] = (Skills(), Windows(), Load(), Limits(), Breaks(), Duration(), Travel())
+RULES: tuple[Rule, ...] = (
+    Profiles(),
+    TrafficSpeeds(),
+    Reloads(),
+    Skills(),
+    Pairs(),
+    After(),
+    Windows(),
+    Load(),
+    Returns(),
+    Limits(),
+    Groups(),
+    Breaks(),
+    Duration(),
+    Travel(),
+    Distance(),
+    Lateness(),
+    VehicleCosts(),
+)
 
 __all__ = [
     "RULES",

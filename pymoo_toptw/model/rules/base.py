@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..checks import Floats, Mask, T
+from ..errors import NodeError
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
@@ -106,7 +107,11 @@ class Route:
         self.instance, self.terms, self.stops = instance, terms, stops
         self.name, self.leave_late = name, leave_late
         self.drives: bool = bool(stops) or terms.must_drive
-        path, travel, speed = [terms.start, *stops], instance.travel.item, terms.speed_factor
+        path, travel, speed = (
+            [terms.start, *stops],
+            instance.travel_for(terms.profile).item,
+            terms.speed_factor,
+        )
         self.legs: list[float] = [travel(a, b) / speed for a, b in zip(path, stops, strict=False)]
         self.legs.append(
             travel(path[-1], terms.end) / speed if self.drives and terms.end is not None else 0.0
@@ -145,7 +150,8 @@ class Screening(NamedTuple):
 class Rule(ABC):
     """One rule that plans must keep. An instance has no state, and serves all problems.
 
-    A new rule needs `name` and the three abstract methods. The defaults of the others are always safe.
+    A new rule needs `name` and `applies`, and `check_route` and `reason` if it forbids routes. The defaults
+    of the other methods are always safe.
     `upper_bound` stays valid for a new rule that only forbids plans. A rule that allows more, such as faster
     travel, or that changes what a plan is worth, needs a change in exact/relaxation.py.
 
@@ -169,10 +175,12 @@ class Rule(ABC):
         """Return those of a vehicle's `Terms` that depend on the problem. Errors call it `label`."""
         return {}
 
+    def check_fleet(self, fleet: Fleet) -> None:  # noqa: B027
+        """Raise ValueError if the instance states this rule in a way that makes no sense for the fleet."""
+
     # Checking routes and reporting on them
 
-    @abstractmethod
-    def check_route(self, route: Route) -> None:
+    def check_route(self, route: Route) -> None:  # noqa: B027
         """Raise BrokenRule if the route breaks this rule.
 
         Unless `checks_visits` is set, this is called only for routes that keep all earlier rules.
@@ -206,13 +214,20 @@ class Rule(ABC):
         """
         return True
 
-    @abstractmethod
     def reason(self, fleet: Fleet, node: int, kinds: list[int]) -> str:
         """Return the entry in `Plan.reasons` for a stop that this rule keeps these kinds of vehicle from."""
+        return "unreachable"
 
     def conflicts(self, fleet: Fleet, routes: list[list[int]]) -> Iterable[tuple[str, Mask]]:
         """Return reasons, each with the nodes that this rule keeps from being added to these routes."""
         return ()
+
+
+def check_customers(fleet: Fleet, argument: str, nodes: Iterable[int], what: str) -> None:
+    """Refuse a depot among nodes that must be customers. The message says that it cannot do `what`."""
+    for node in nodes:
+        if not fleet.is_customer[node]:
+            raise NodeError.about(argument, fleet.instance.label, node, f" is a depot, and so cannot {what}")
 
 
 def computed_once(function: Callable[[Owner], T]) -> Callable[[Owner], T]:

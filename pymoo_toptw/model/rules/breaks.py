@@ -68,13 +68,9 @@ class Rest:
 
 def checked_breaks(name: str, values: Any) -> tuple[Break, ...]:
     """Check a vehicle's breaks, which must be possible to take together."""
-    breaks = () if values is None else (values,) if isinstance(values, Break) else values
-    checks.length(name, breaks)
-    for k, rest in enumerate(breaks):
-        if not isinstance(rest, Break):
-            raise ValueError(f"{name}[{k}] must be a Break, such as Break((690, 810), 30), not {rest!r}")
+    breaks = checks.listed(name, values, Break, "Break((690, 810), 30)")
     break_moves(tuple(sorted(breaks)))
-    return tuple(breaks)
+    return breaks
 
 
 class Breaks(Rule):

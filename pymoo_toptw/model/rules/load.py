@@ -27,7 +27,9 @@ class Load(Rule):
 
     def applies(self, fleet: Fleet) -> bool:
         limited = any(terms.capacity < math.inf for terms in fleet.kinds)
-        return limited and bool(fleet.instance.demand[fleet.is_customer].any())
+        instance = fleet.instance
+        goods = (instance.demand + instance.returns)[fleet.is_customer].any()
+        return limited and bool(goods or any(pair.load for pair in instance.pairs))
 
     def check_route(self, route: Route) -> None:
         capacity = route.terms.capacity

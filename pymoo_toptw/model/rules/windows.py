@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,7 +26,25 @@ MANY_WINDOWS = 8  # A node with more windows than this, as on a long trip, has t
 
 @dataclass(frozen=True)
 class Visit:
-    """One stop of a route, served as early as it can be. A break may fill some of its `wait`."""
+    """One stop of a route, or one call to reload, served as early as it can be.
+
+    Plans saved by earlier releases lack `travel`, `distance` and `load`, so `==` ignores them.
+
+    Attributes:
+        node: The stop, or the depot of a reload.
+        arrive: When the vehicle gets there.
+        wait: The time from then to `start`. A break may fill some of it.
+        start: When the service starts.
+        leave: When it ends.
+        prize: What the visit earns.
+        travel: The time on the road of the leg to it.
+        distance: The length of that leg.
+        load: What is aboard after the visit.
+        late: How long after its due time it starts, or 0.
+        late_cost: What that costs.
+        reload: Whether it is a call to reload.
+        partner: The other stop of its pair, if it is in one.
+    """
 
     node: int
     arrive: float
@@ -34,6 +52,13 @@ class Visit:
     start: float
     leave: float
     prize: float
+    travel: float = field(default=0.0, compare=False)
+    distance: float = field(default=0.0, compare=False)
+    load: float = field(default=0.0, compare=False)
+    late: float = 0.0
+    late_cost: float = 0.0
+    reload: bool = False
+    partner: int | None = None
 
 
 def merge_windows(windows: Iterable[Window]) -> list[Window]:

@@ -1,0 +1,71 @@
+"""Pairs of a pickup and its delivery."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .. import checks
+from ..errors import NodeError
+from .base import Rule, check_customers, lenient
+
+if TYPE_CHECKING:
+    from ..fleet import Fleet
+    from ..instance import Instance
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two stops that one route visits in this order, or that are both left out. Both prizes count.
+
+    Attributes:
+        pickup: The node at which the load is taken aboard.
+        delivery: The node at which it is taken off.
+        load: What it takes of the vehicle's capacity in between.
+    """
+
+    pickup: int
+    delivery: int
+    load: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.__dict__.update(
+            pickup=checks.whole("the pickup of a pair", self.pickup),
+            delivery=checks.whole("the delivery of a pair", self.delivery),
+            load=checks.number("the load of a pair", self.load, most=checks.LARGEST),
+        )
+        if self.pickup == self.delivery:
+            cause = " is both the pickup and the delivery of a pair"
+            raise NodeError.about("pairs", "stop {}".format, self.pickup, cause)
+
+
+def checked_pairs(instance: Instance, pairs: Any) -> tuple[Pair, ...]:
+    """Check the argument `pairs` of an `Instance`."""
+    checked, partners = checks.listed("pairs", pairs, Pair, "Pair(6, 7, load=20)"), dict[int, int]()
+    for k, pair in enumerate(checked):
+        checks.whole(f"pairs[{k}].pickup", pair.pickup, most=len(instance) - 1)
+        checks.whole(f"pairs[{k}].delivery", pair.delivery, most=len(instance) - 1)
+        for node, partner in ((pair.pickup, pair.delivery), (pair.delivery, pair.pickup)):
+            if node in partners:
+                cause = " is in two pairs, with ", partners[node], " and with ", partner
+                raise NodeError.about("pairs", instance.label, node, *cause)
+            partners[node] = partner
+    return checked
+
+
+class Pairs(Rule):
+    """A route visits both stops of a pair, the pickup first, or neither. load.py counts what is aboard."""
+
+    name = "pairs"
+
+    def applies(self, fleet: Fleet) -> bool:
+        return bool(fleet.instance.pairs)
+
+    def check_fleet(self, fleet: Fleet) -> None:
+        instance, largest = fleet.instance, max(terms.capacity for terms in fleet.kinds)
+        check_customers(fleet, "pairs", instance.pair_of, "be in a pair")
+        for pair in instance.pairs:
+            if pair.load > lenient(largest):
+                cause = f" is {pair.load:.12g}, above every capacity: the largest is {largest:.12g}"
+                parts = "the load from ", pair.pickup, " to ", pair.delivery, cause
+                raise NodeError.about("pairs", instance.label, *parts)

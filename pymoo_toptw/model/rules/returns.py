@@ -1,0 +1,21 @@
+"""Goods that a stop sends back to the depot."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from .base import Rule
+
+if TYPE_CHECKING:
+    from ..fleet import Fleet
+
+
+class Returns(Rule):
+    """Returns take up room from their stop on, until a reload or the end. load.py counts what is aboard."""
+
+    name = "returns"
+
+    def applies(self, fleet: Fleet) -> bool:
+        limited = any(terms.capacity < math.inf for terms in fleet.kinds)
+        return limited and bool(fleet.instance.returns[fleet.is_customer].any())
