@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ..model import Vehicle
+from ..model import Costs, Group, Pair, Vehicle
 from ..model.checks import Floats, Window
 
 # A number truncates distances to so many decimals. "nearest" and "up" are TSPLIB's two rules.
@@ -31,6 +31,14 @@ class Contents:
     skills: Sequence[Collection[str]] | None = None
     only_vehicles: Sequence[Collection[str] | None] | None = None
     only_days: Sequence[Collection[int] | None] | None = None
+    groups: Sequence[Group] = ()
+    pairs: Sequence[Pair] = ()
+    after: Mapping[int, Sequence[int]] | None = None
+    returns: Sequence[float] | None = None
+    due: Sequence[float | None] | None = None
+    late_cost: Sequence[float] | None = None
+    zones: Sequence[str] | None = None  # These class the legs for traffic. A stop without a zone has "".
+    literature_costs: Costs | None = None  # Every vehicle pays these under the literature's objective.
     skill_names: dict[str, list[str]] = field(default_factory=dict)  # A cell's "gas water" may be two skills.
     resources: dict[str, list[str]] = field(default_factory=dict)  # The limit "type:*" covers several.
     units: dict[str, str] = field(default_factory=dict)  # A resource has a unit if the file gives one.

@@ -2,7 +2,7 @@
 
 import datetime
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -35,6 +35,8 @@ class Source:
         roads: The OSRM server that was named, for `fetch_streets`.
         hours: Per node, its opening hours as they were stated, or None if it is always open.
         ids: Per node, its label in the table's id column.
+        distance_unit: "km", or "" if distances are in the unit of x and y or of a matrix.
+        columns: Per heading in `keep_columns`, the text of each node's cell.
     """
 
     instance: Instance
@@ -46,6 +48,8 @@ class Source:
     roads: Roads | None = None
     hours: tuple[Sequence[Window] | None, ...] = field(default=(), repr=False)
     ids: tuple[str, ...] = field(default=(), repr=False)
+    distance_unit: str = ""
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
 
 
 def read_instance(source: Any, **options: Any) -> Instance:

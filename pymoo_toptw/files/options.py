@@ -209,6 +209,11 @@ class Options:
     rounding: int | Literal["auto"] | None = _option(_rounding, "auto")
     matrix: Any = _option()
     osrm: str | None = _option(_text)
+    distances: Any = _option()
+    distance_unit: str | None = _option(_text)
+    keep_distances: bool = _option(_switch, False)
+    profiles: Any = _option()
+    traffic: Any = _option()
     progress: Callable[[int, int], object] | None = _option(_function)
     speed: float | None = _option(_speeds)  # Travel times are computed for this one, the first of `speeds`.
     speeds: tuple[float, ...] = ()
