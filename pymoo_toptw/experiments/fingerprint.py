@@ -17,6 +17,9 @@ from ..model.vehicle import Terms
 
 # Unrounded distances differ in their last bits between platforms. About eight digits are compared.
 TRAVEL_BITS = 28
+SCOPES = ("plan", "day", "route")  # A group's scope is stored as its position here.
+
+NamedNumbers = tuple[str, Sequence[ArrayLike]]
 
 
 def fingerprint(instance: Instance) -> str:
@@ -56,11 +59,11 @@ def _rounded(row: Floats) -> Floats:
     return np.ldexp(np.rint(mantissas * 2**TRAVEL_BITS), exponents - TRAVEL_BITS)
 
 
-def _rules(fleet: Fleet, terms: Sequence[Terms]) -> Iterator[tuple[str, list[ArrayLike]]]:
+def _rules(fleet: Fleet, terms: Sequence[Terms]) -> Iterator[NamedNumbers]:
     """Yield the name of each rule that the instance uses, with its numbers per route."""
     if any(t.breaks for t in terms):
         yield "breaks", [[(*rest.window, rest.duration) for rest in t.breaks] for t in terms]
-    for rule in ("max_duration", "speed_factor", "must_drive", "max_travel"):
+    for rule in ("max_duration", "speed_factor", "must_drive", "max_travel", "max_distance"):
         if any(getattr(t, rule) != Terms._field_defaults[rule] for t in terms):
             yield rule, [[getattr(t, rule) for t in terms]]
     # This covers skills, only_vehicles and only_days.
@@ -68,6 +71,58 @@ def _rules(fleet: Fleet, terms: Sequence[Terms]) -> Iterator[tuple[str, list[Arr
         yield "allowed", [allowed[kind] for kind in fleet.kind[: len(terms)]]
     if any(most < math.inf for most in fleet.day_limits.values()):
         yield "days", [[t.day or 0 for t in terms]]
+    yield from _profiles_and_costs(fleet.instance, terms)
+    yield from _stops_together(fleet, terms)
+    yield from _clock(fleet)
+
+
+def _profiles_and_costs(instance: Instance, terms: Sequence[Terms]) -> Iterator[NamedNumbers]:
+    """Profiles count in the order of their first use, and distances only if a limit or cost reads them."""
+    profiles = list(dict.fromkeys(t.profile for t in terms))
+    if profiles != [None]:
+        yield "profiles", [[profiles.index(t.profile) for t in terms]]
+        for profile in profiles:
+            yield from (("travel", [_rounded(row)]) for row in instance.travel_for(profile))
+    measured = (t.profile for t in terms if t.max_distance < math.inf or t.costs.per_distance)
+    for profile in dict.fromkeys(measured):
+        yield from (("distance", [_rounded(row)]) for row in instance.distance_for(profile))
+    if any(costs := [t.costs for t in terms]):
+        yield "costs", [[(c.fixed, c.per_distance, c.per_travel, c.per_duration) for c in costs]]
+        yield "overtime", [sorted(c.overtime) for c in costs]
+
+
+def _stops_together(fleet: Fleet, terms: Sequence[Terms]) -> Iterator[NamedNumbers]:
+    """Groups, pairs and orders are sorted, so that the order in which they were listed plays no part."""
+    instance = fleet.instance
+    groups = [
+        (SCOPES.index(g.per), g.at_least, math.inf if g.at_most is None else g.at_most, *sorted(g.stops))
+        for g in instance.groups
+    ]
+    if groups:
+        yield "groups", sorted(groups)
+    if any(group.per == "day" for group in instance.groups):
+        yield "days of groups", [[t.day or 0 for t in terms]]
+    if instance.pairs:
+        yield "pairs", [sorted((pair.pickup, pair.delivery, pair.load) for pair in instance.pairs)]
+    if orders := sorted((later, node) for later, earlier in instance.after.items() for node in earlier):
+        yield "after", [orders]
+    if instance.returns[fleet.customers].any() and any(t.capacity < math.inf for t in terms):
+        yield "returns", [instance.returns[fleet.customers]]
+    for route, t in enumerate(terms):
+        if t.reload:
+            yield (
+                "reload",
+                [(route, t.reload.at, t.reload.duration, t.reloads), instance.windows[t.reload.at]],
+            )
+
+
+def _clock(fleet: Fleet) -> Iterator[NamedNumbers]:
+    instance, traffic = fleet.instance, fleet.instance.traffic
+    if len(priced := np.flatnonzero(fleet.is_customer & (instance.late_cost > 0))):
+        yield "lateness", [priced, instance.due[priced], instance.late_cost[priced]]
+    if traffic is not None and (traffic.speeds != 1).any():
+        yield "traffic", [traffic.times, traffic.speeds]
+        yield from (("classes", [row]) for row in (() if traffic.classes is None else traffic.classes))
 
 
 def _limits(fleet: Fleet, terms: Sequence[Terms]) -> Iterator[list[ArrayLike]]:

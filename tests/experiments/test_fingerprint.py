@@ -6,11 +6,14 @@ import math
 import numpy as np
 import pytest
 
-from pymoo_toptw import Break, Instance, Vehicle
+from pymoo_toptw import Break, Costs, Group, Instance, Pair, Profile, Reload, Traffic, Vehicle
 from pymoo_toptw.experiments.fingerprint import fingerprint
 
 BASE = {"prize": [0, 4, 6], "travel": [[0, 1, 2], [1, 0, math.inf], [2, 0.1, 0]], "demand": [0, 1, 1]}
 FEES = {"uses": {"fee": [0, 1, 2]}}
+ROADS = np.array([[0, 3, 4], [3, 0, 5], [4, 5, 0]])
+BIKES = {"profiles": {"bike": Profile(ROADS)}}
+SMALL_VAN, PAID_BY_DISTANCE = Vehicle(capacity=1), Vehicle(costs=Costs(per_distance=1))
 CHANGES = [
     {},
     {"prize": [0, 6, 4]},
@@ -43,6 +46,37 @@ CHANGES = [
     {"limits": {"fee": 3}, **FEES},
     {"limits": {"fee": 3}, "uses": {"fee": [0, 2, 1]}},
     {"day_limits": {"fee": 2}, **FEES},
+    {"vehicles": [Vehicle(max_distance=2)]},
+    {"vehicles": [Vehicle(max_distance=2)], "distance": ROADS},
+    {"vehicles": [PAID_BY_DISTANCE]},
+    {"vehicles": [PAID_BY_DISTANCE], "distance": ROADS},
+    {"vehicles": [PAID_BY_DISTANCE, Vehicle()]},
+    *({"vehicles": [Vehicle(costs=Costs(**{kind: 1}))]} for kind in ("fixed", "per_travel", "per_duration")),
+    *({"vehicles": [Vehicle(costs=Costs(overtime=[step]))]} for step in [(1, 2), (2, 1)]),
+    {"vehicles": [Vehicle(profile="bike")], **BIKES},
+    {"vehicles": [Vehicle(profile="bike")], "profiles": {"bike": Profile(2 * ROADS)}},
+    {"vehicles": [Vehicle(profile="bike"), Vehicle()], **BIKES},
+    {"vehicles": [Vehicle(profile="bike", max_distance=9)], **BIKES},
+    {"vehicles": [Vehicle(profile="bike", max_distance=9)], "profiles": {"bike": Profile(ROADS, 2 * ROADS)}},
+    *({"groups": [Group([1, 2], at_most=1, per=per)]} for per in ("plan", "day", "route")),
+    {"groups": [Group([1, 2], at_most=1, per="day")], "vehicles": [Vehicle(day=1), Vehicle(day=2)]},
+    {"groups": [Group([1, 2], at_least=1)]},
+    {"groups": [Group([1], at_least=1)]},
+    *({"pairs": [pair]} for pair in (Pair(1, 2), Pair(2, 1), Pair(1, 2, load=1))),
+    {"after": {1: [2]}},
+    {"after": {2: [1]}},
+    {"vehicles": [SMALL_VAN], "returns": [0, 1, 0]},
+    {"vehicles": [SMALL_VAN], "returns": [0, 0, 1]},
+    *({"vehicles": [Vehicle(reload=reload)]} for reload in (Reload(0), Reload(0, 1), Reload(0, times=1))),
+    {"vehicles": [Vehicle(reload=Reload(1))]},
+    {"vehicles": [Vehicle(reload=Reload(1))], "windows": [None, (0, 5), None]},
+    {"due": [None, 1, 1], "late_cost": 1},
+    {"due": [None, 1, 2], "late_cost": 1},
+    {"due": [None, 1, 1], "late_cost": 2},
+    {"traffic": Traffic([0, 1], [1, 0.5])},
+    {"traffic": Traffic([0, 2], [1, 0.5])},
+    {"traffic": Traffic([0, 1], [[1, 0.5], [1, 1]], classes=np.triu(np.ones((3, 3), dtype=int)))},
+    {"traffic": Traffic([0, 1], [[1, 0.5], [1, 1]], classes=np.tril(np.ones((3, 3), dtype=int)))},
 ]
 
 
@@ -70,10 +104,22 @@ def test_every_argument_of_the_model_is_among_those_changes():
         {"skills": [(), ("gas",), ()]},  # Every vehicle has this skill.
         {"limits": {"fee": math.inf}, **FEES},
         {"travel": np.array(BASE["travel"]) * (1 + 4e-16)},
+        {"distance": ROADS},  # No limit or cost reads it.
+        BIKES,  # No vehicle has this profile.
+        {"vehicles": [Vehicle(costs=Costs())]},
+        {"returns": [0, 1, 1]},  # No vehicle has a capacity.
+        {"due": [None, 1, 1], "late_cost": 0},
+        {"traffic": Traffic([0], [1])},
     ],
 )
 def test_other_changes_do_not(change):
     assert fingerprint(Instance(**BASE | change)) == fingerprint(Instance(**BASE))
+
+
+def test_the_order_and_the_names_of_groups_do_not_count():
+    first = [Group([1, 2], at_most=1, name="gates"), Group([2], at_least=1)]
+    second = [Group([2], at_least=1, name="lunch"), Group([2, 1], at_most=1)]
+    assert fingerprint(Instance(**BASE, groups=first)) == fingerprint(Instance(**BASE, groups=second))
 
 
 def test_the_names_of_resources_do_not_count():
