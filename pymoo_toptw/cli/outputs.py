@@ -17,10 +17,10 @@ from ..export.labels import counted
 from ..export.matrix import write_matrix
 from ..export.page import Background
 from ..export.plan_view import PlanView, Streets
-from ..export.writing import WITH_STREETS, check_plan_target
+from ..export.writing import WITH_STREETS, plan_targets
 from ..files import Source, fetch_streets
 from ..files.streets import itinerary
-from ..model import Plan
+from ..model import Plan, Vehicle
 from ..signals import on_stop_signal, raise_interrupt
 from .report import print_plan
 from .terminal import progress_bar, tell
@@ -36,7 +36,8 @@ AsJson = Annotated[bool, _output_option("Print one JSON object and nothing else.
 Out = Annotated[
     list[Path] | None,
     _output_option(
-        "Save the plan as .html (a map), .gpx, .json, .csv, .geojson or .sol. May be repeated.",
+        "Save the plan as .html (a map), .gpx, .ics, .json, .csv, .geojson or .sol. May be repeated. "
+        "A name such as 'plan-{vehicle}.html' gives a file per person, and {day} one per day.",
         "--out",
         "-o",
         metavar="FILE",
@@ -67,6 +68,7 @@ class Outputs:
         tiles_credit: str | None,
         matrix: Path | None,
         keep: Sequence[Path | None],
+        working_time: bool = False,
     ) -> None:
         self.matrix_errors: list[str] = []
         if matrix:
@@ -74,15 +76,20 @@ class Outputs:
                 write_matrix(source, matrix)
         self.source, self.files, self.picture = source, files or [], picture
         self.tiles, self.tiles_credit = tiles, tiles_credit
-        for path in self.files:
-            check_plan_target(path, source.geographic)
+        self.working_time, self.keep = working_time, keep
+        self.check_targets(source.instance.vehicles)
         if picture:
             check_target(picture, PICTURES)
-        for path in filter(None, [*self.files, picture]):
-            refuse_to_replace(path, keep)
+            refuse_to_replace(picture, keep)
         Background.of(tiles, tiles_credit)
         if tiles is not None and not (source.geographic and self._writes([".html"])):
             raise ValueError("--tiles needs stops with lat and lon, and a map such as --out plan.html")
+
+    def check_targets(self, vehicles: Sequence[Vehicle]) -> None:
+        """Refuse each file of --out that could not be written for this fleet, or that is an input."""
+        for path in self.files:
+            for target in plan_targets(path, self.source, vehicles):
+                refuse_to_replace(target, self.keep)
 
     def save_and_print(
         self, plan: Plan, extra: dict[str, Any], as_json: bool, summary: Sequence[str]
@@ -90,7 +97,8 @@ class Outputs:
         """Write every output that can be written, then raise an OSError with a line for each failure."""
         with on_stop_signal(lambda: None):
             needs_streets = self.source.roads and (as_json or self.picture or self._writes(WITH_STREETS))
-            view = PlanView(self.source, plan, self._fetch_streets(plan) if needs_streets else {})
+            streets = self._fetch_streets(plan) if needs_streets else {}
+            view = PlanView(self.source, plan, streets, self.working_time)
             errors = self.matrix_errors + self.save(plan, extra, view.streets)
             if self.picture:
                 with _collect_error(self.picture, errors):
@@ -103,11 +111,15 @@ class Outputs:
 
     def save(self, plan: Plan, extra: dict[str, Any], streets: Streets | None = None) -> list[str]:
         """Write the files of --out, and return a message for each that could not be written."""
-        background: dict[str, Any] = {"tiles": self.tiles, "tiles_credit": self.tiles_credit}
+        options: dict[str, Any] = {
+            "tiles": self.tiles,
+            "tiles_credit": self.tiles_credit,
+            "working_time": self.working_time,
+        }
         errors: list[str] = []
         for path in self.files:
             with _collect_error(path, errors):
-                write_plan(self.source, plan, path, extra=extra, streets=streets, **background)
+                write_plan(self.source, plan, path, extra=extra, streets=streets, **options)
         return errors
 
     def _writes(self, suffixes: Sequence[str]) -> bool:

@@ -13,12 +13,14 @@ from ..export.plan_view import PlanView
 from .terminal import console
 
 MIN_WIDTH = 56  # In fewer columns, Rich would leave out the names to make room for the times.
+ROOM_PER_MEASURE = 8  # Each column that only some plans have needs this much more.
+MIN_NAME = 14  # The room that a timetable keeps for the names.
 
 
 def print_plan(view: PlanView) -> None:
     """Print each route's timetable, the stops that are left out, and then the totals."""
     out = console()
-    out.width = max(out.width, MIN_WIDTH)
+    out.width = max(out.width, MIN_WIDTH + ROOM_PER_MEASURE * max(0, len(view.measures) - 1))
     for k in view.routes:
         heading = Text.assemble((view.titles[k], "bold"), f": {wording.route_summary(view, k)}")
         out.print(heading, _timetable(view, k, out.options), sep="\n")
@@ -32,20 +34,39 @@ def print_plan(view: PlanView) -> None:
             line = Text.assemble((f"  {reason}: ", "dim"), comma.join(names.values()))
             out.print(line, soft_wrap=not out.is_terminal)
         out.print()
-    for limits in wording.shared_limits(view):
-        out.print(limits)
-    out.print(wording.totals(view), style="bold")
+    for line in wording.plan_facts(view):
+        out.print(line)
+    out.print(*wording.totals(view), sep="\n", style="bold")
 
 
 def _timetable(view: PlanView, k: int, options: ConsoleOptions) -> Segments | Table:
-    """Lay out route k. Rich's tables take 2 ms a row, so they are used only to wrap names or for ASCII."""
-    rows = [[wording.label(view, row), *wording.cells(view, k, row).values()] for row in view.routes[k]]
-    styles = [Style(italic=True) if row.kind == "break" else Style() for row in view.routes[k]]
-    header = ["stop", *wording.COLUMNS]
+    cells = [wording.cells(view, k, row) | wording.measure_cells(view, row) for row in view.routes[k]]
+    columns = _fitting_columns(cells, options.max_width)
+    rows = [
+        [wording.label(view, row), *(own[column] for column in columns)]
+        for row, own in zip(view.routes[k], cells, strict=True)
+    ]
+    styles = [Style(italic=row.kind in ("break", "reload")) for row in view.routes[k]]
+    return table(["stop", *columns], rows, styles, options)
+
+
+def _fitting_columns(cells: list[dict[str, str]], width: int) -> list[str]:
+    """Return the columns to show. If further ones leave no room for the names, wait and arrive give way."""
+    needs = {column: 3 + max(len(column), *(len(own[column]) for own in cells)) for column in cells[0]}
+    for column in ("wait", "arrive") if len(needs) > len(wording.COLUMNS) else ():
+        if sum(needs.values()) + MIN_NAME > width:
+            del needs[column]
+    return list(needs)
+
+
+def table(
+    header: list[str], rows: list[list[str]], styles: list[Style], options: ConsoleOptions
+) -> Segments | Table:
+    """Lay out names and numbers. Rich's tables take 2 ms a row, so they only wrap names or write ASCII."""
     widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
     width = sum(widths) + 3 * len(widths) - 1
     if width > options.max_width or options.ascii_only:
-        return _wrapped_table(rows, styles)
+        return _wrapped_table(header, rows, styles)
 
     def line(cells: list[str], name_style: Style, style: Style) -> list[Segment]:
         name, *numbers = cells
@@ -59,10 +80,10 @@ def _timetable(view: PlanView, k: int, options: ConsoleOptions) -> Segments | Ta
     return Segments(segments)
 
 
-def _wrapped_table(rows: list[list[str]], styles: list[Style]) -> Table:
+def _wrapped_table(header: list[str], rows: list[list[str]], styles: list[Style]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 2), header_style="dim")
     table.add_column("stop", overflow="fold")
-    for column in wording.COLUMNS:
+    for column in header[1:]:
         table.add_column(column, justify="right", no_wrap=True)
     for (name, *numbers), style in zip(rows, styles, strict=True):
         table.add_row(Text(name, style), *numbers)

@@ -8,11 +8,11 @@ from pymoo.core.termination import Termination
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from ..algorithms import minimize_quietly
-from ..export.labels import exact
+from ..export.labels import exact, money
 from ..model import Plan
 from ..problem import TOPTWProblem
 from ..signals import on_stop_signal, raise_interrupt
-from .terminal import console, displayed, tell
+from .terminal import displayed, new_progress, tell
 
 
 def search(
@@ -27,7 +27,7 @@ def search(
             nonlocal generations
             generations += 1
             best = running.trace[-1]
-            value = f"F {best.objective:.7g}" if best.has_own_objective else f"prize {exact(best.prize)}"
+            value = _value(problem, best.prize, -best.objective)
             text = f"{value}, generation {generations:,}"
             progress.update(task, total=1, completed=running.termination.perc, description=text)
 
@@ -49,11 +49,12 @@ def compute_bound(problem: TOPTWProblem, plan: Plan, seconds: float) -> tuple[Pl
             if received:
                 raise KeyboardInterrupt
             task = progress.add_task(
-                f"prize {exact(plan.prize)}, bounding for up to {seconds:g} s", total=None
+                f"{_value(problem, plan.prize, plan.profit)}, bounding for up to {seconds:g} s", total=None
             )
 
             def show(so_far: Bound) -> None:
-                text = f"prize {exact(so_far.plan.prize)} of at most {exact(so_far.value)} ({so_far.method})"
+                value = _value(problem, so_far.plan.prize, so_far.plan.profit)
+                text = f"{value} of at most {bound_text(problem, so_far.value)} ({so_far.method})"
                 progress.update(task, description=text)
 
             bound = upper_bound(problem, seconds, plan, callback=show)
@@ -64,16 +65,18 @@ def compute_bound(problem: TOPTWProblem, plan: Plan, seconds: float) -> tuple[Pl
     return bound.plan, {"bound": fields, "interrupted": bool(received)}
 
 
+def has_costs(problem: TOPTWProblem) -> bool:
+    return not problem.fleet.rules.isdisjoint({"costs", "lateness"})
+
+
+def bound_text(problem: TOPTWProblem, value: float) -> str:
+    return money(value) if has_costs(problem) else exact(value)
+
+
+def _value(problem: TOPTWProblem, prize: float, profit: float) -> str:
+    return f"profit {money(profit)}" if has_costs(problem) else f"prize {exact(prize)}"
+
+
 def _progress() -> AbstractContextManager[Progress]:
-    terminal = console(stderr=True)
-    bar = Progress(
-        SpinnerColumn("line"),
-        BarColumn(20),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}  [dim]Ctrl-C keeps the best"),
-        console=terminal,
-        transient=True,
-        redirect_stdout=False,
-        disable=not terminal.is_interactive,
-    )
-    return displayed(bar)
+    text = TextColumn("{task.description}  [dim]Ctrl-C keeps the best")
+    return displayed(new_progress(SpinnerColumn("line"), BarColumn(20), TimeElapsedColumn(), text))

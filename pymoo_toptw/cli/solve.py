@@ -11,7 +11,7 @@ from pymoo.core.termination import Termination
 from .._version import __version__
 from ..algorithms import ALGORITHMS, make_algorithm
 from ..algorithms.termination import Settled
-from ..export.labels import TimeFormat, brief, counted, exact
+from ..export.labels import TimeFormat, brief, counted
 from ..files import Source
 from ..files.values.durations import parse_duration
 from ..files.values.numbers import ungrouped
@@ -20,7 +20,7 @@ from ..problem import TOPTWProblem
 from ..signals import on_stop_signal
 from .inputs import Inputs, LeaveLate, with_inputs
 from .outputs import AsJson, Out, Outputs, Plot, Tiles, TilesCredit, source_keys
-from .search import compute_bound, search
+from .search import bound_text, compute_bound, has_costs, search
 from .terminal import tell
 from .validation import validate_routes
 
@@ -69,6 +69,14 @@ def solve(
     bound: Annotated[
         str | None, _search_option("Then spend this long on an upper bound: 30 or 2min.", "TIME")
     ] = None,
+    balance: Annotated[
+        bool,
+        typer.Option(
+            "--balance",
+            help="Among plans of equal profit, even out the people's working times. Implies --leave-late.",
+            rich_help_panel="Search",
+        ),
+    ] = False,
     leave_late: LeaveLate = False,
     as_json: AsJson = False,
     out: Out = None,
@@ -85,8 +93,8 @@ def solve(
     checks.whole("--workers", workers, 1)
     bound_seconds = None if bound is None else _seconds("--bound", bound)
     source = inputs.load(file)
-    outputs = Outputs(source, out, plot, tiles, tiles_credit, inputs.save_matrix, keep=inputs.files(file))
-    problem = TOPTWProblem(source.instance)
+    outputs = Outputs(source, out, plot, tiles, tiles_credit, inputs.save_matrix, inputs.files(file), balance)
+    problem = TOPTWProblem(source.instance, **({"balance": True} if balance else {}))
     solver = make_algorithm(
         algorithm, initial=_initial_routes(inputs, source, problem.fleet, initial), workers=workers
     )
@@ -102,9 +110,9 @@ def solve(
             outputs.save(plan, extra)
             plan, bound_keys = compute_bound(problem, plan, bound_seconds)
             extra |= bound_keys
-        if leave_late:
+        if leave_late or balance:
             plan = problem.plan(plan.routes, leave_late=True)
-        outputs.save_and_print(plan, extra, as_json, _summary(plan, extra))
+        outputs.save_and_print(plan, extra, as_json, _summary(problem, plan, extra))
 
 
 def _seconds(name: str, text: str) -> float:
@@ -146,7 +154,7 @@ def _initial_routes(
         raise ValueError(f"cannot start from {path}: {rule}") from None
 
 
-def _summary(plan: Plan, run: dict[str, Any]) -> list[str]:
+def _summary(problem: TOPTWProblem, plan: Plan, run: dict[str, Any]) -> list[str]:
     lines = [
         f"{'Interrupted' if run['interrupted'] else 'Searched'}: {run['algorithm']}, seed {run['seed']}, "
         f"{counted(run['generations'], 'generation')} in {run['seconds']:.1f} s, "
@@ -156,6 +164,7 @@ def _summary(plan: Plan, run: dict[str, Any]) -> list[str]:
         if bound["optimal"]:
             lines.append(f"Optimal: no plan is better ({bound['method']})")
         else:
-            gap = brief(bound["value"] - plan.prize)
-            lines.append(f"Upper bound {exact(bound['value'])}, {gap} above this plan ({bound['method']})")
+            value, gap = bound_text(problem, bound["value"]), brief(bound["value"] - plan.profit)
+            what = " on the profit" * has_costs(problem)
+            lines.append(f"Upper bound {value}{what}, {gap} above this plan ({bound['method']})")
     return lines

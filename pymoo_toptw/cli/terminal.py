@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from functools import cache
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, ProgressColumn, TaskProgressColumn, TimeRemainingColumn
 from rich.text import Text
 
 from ..export.labels import printable
@@ -54,21 +55,24 @@ def tell(kind: str, *messages: str) -> None:
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a function of (done, total). On a terminal, its first call makes the bar appear."""
-    terminal = console(stderr=True)
-    columns = title, BarColumn(20), TaskProgressColumn(), TimeRemainingColumn()
-    bar = Progress(*columns, console=terminal, transient=True, redirect_stdout=False)
+    bar = new_progress(title, BarColumn(20), TaskProgressColumn(), TimeRemainingColumn())
     task = bar.add_task(title)
+    with ExitStack() as stack:
+        appear = cache(lambda: stack.enter_context(displayed(bar)))
 
-    def show(done: int, total: int) -> None:
-        bar.update(task, completed=done, total=total)
-        if terminal.is_interactive:
-            bar.start()
+        def show(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            appear()
 
-    try:
         yield show
-    finally:
-        if terminal.is_interactive:
-            bar.stop()
+
+
+def new_progress(*columns: str | ProgressColumn) -> Progress:
+    """Create a bar on standard error that vanishes when done. It is disabled unless that is a terminal."""
+    terminal = console(stderr=True)
+    return Progress(
+        *columns, console=terminal, transient=True, redirect_stdout=False, disable=not terminal.is_interactive
+    )
 
 
 def displayed(bar: Progress) -> AbstractContextManager[Progress]:

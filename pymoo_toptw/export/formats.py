@@ -7,16 +7,22 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from ..model import Timetable
-from ..model.plan import FORMAT, Usage
+from ..model import Plan, Timetable
+from ..model.plan import FORMAT, Shortfall, Usage
 from . import wording
 from .geometry import split_line, wrapped
-from .labels import exact, name_cell
+from .labels import brief, exact, name_cell
 from .plan_view import STREETS_CREDIT, PlanView
 from .rows import Row
 
 COLUMNS = ("route", "kind", "node", "name", "arrive", "wait", "start", "leave", "prize", "reason", "format")
-OPTIONAL_COLUMNS = ("vehicle", "day", "scope", "used", "limit")  # These appear only if a row fills them.
+# These appear only if a row fills them.
+OPTIONAL_COLUMNS = (
+    *("vehicle", "day", "scope", "used", "limit", "lacking"),
+    *("travel", "distance", "load", "late", "late_cost", "pair", "role", "partner"),
+    *("route_distance", "route_prize", "route_cost", "route_profit"),
+    *(f"cost_{kind}" for kind in ("fixed", "distance", "travel", "duration", "overtime", "lateness")),
+)
 
 
 def as_json(view: PlanView, extra: dict[str, Any]) -> str:
@@ -26,6 +32,12 @@ def as_json(view: PlanView, extra: dict[str, Any]) -> str:
     if view.streets and coords is not None:
         routes = range(len(view.plan.routes))
         data["streets"] = [view.line(k, coords).tolist() if k in view.routes else [] for k in routes]
+    if view.source.columns:
+        data["columns"] = dict(view.source.columns)
+    if view.has_distance and view.source.distance_unit:
+        data["distance_unit"] = view.source.distance_unit
+    if view.shows_working_time:
+        data["working_time"] = view.working_time
     return json.dumps(data | extra, allow_nan=False) + "\n"
 
 
@@ -39,30 +51,82 @@ def as_vrplib(view: PlanView) -> str:
 
 
 def _remarks(view: PlanView) -> Iterator[str]:
-    """Yield the lines on vehicles, hours, breaks and limits, for which VRPLIB has no fields."""
-    full, limits = view.times.full, _has_limits(view)
+    """Yield the lines on totals, vehicles, hours, breaks and limits, for which VRPLIB has no fields."""
+    plan, full = view.plan, view.times.full
+    if view.has_distance:
+        yield f"Distance: {exact(plan.distance)}"
+    if view.has_costs:  # The line "Cost" holds the travel.
+        yield f"Expenses: {exact(plan.cost)}"
+        yield from (f"Expenses {kind}: {exact(amount)}" for kind, amount in plan.costs.items())
+        yield f"Profit: {exact(plan.profit)}"
+    detailed = _has_limits(view) or view.has_costs or view.has_distance or view.reloads or view.pair_roles
     for k, timetable in enumerate(view.plan.timetables):
         if _vehicle_and_day(timetable):
             yield f"Vehicle {k + 1}: {view.titles[k]}"
-        if timetable.drives and (_vehicle_and_day(timetable) or timetable.breaks or limits):
+        if timetable.drives and (_vehicle_and_day(timetable) or timetable.breaks or detailed):
             yield f"Hours {k + 1}: {full(timetable.depart)} to {full(timetable.finish)}"
             yield f"Totals {k + 1}: {wording.route_summary(view, k)}"
         if breaks := [f"{full(rest.start)} to {full(rest.finish)}" for rest in timetable.breaks]:
             yield f"Breaks {k + 1}: {', '.join(breaks)}"
-    yield from wording.shared_limits(view)
+        yield from _visit_remarks(view, k) if timetable.drives else ()
+    yield from wording.plan_facts(view)
+
+
+def _visit_remarks(view: PlanView, k: int) -> Iterator[str]:
+    """Yield route k's legs, loads, late visits and pairs, with node numbers as in its first line."""
+    rows = view.routes[k]
+    for measure in (measure for measure in ("travel", "distance", "load") if measure in view.measures):
+        values = (value for row in rows if (value := getattr(row, measure)) is not None)
+        yield f"{measure.capitalize()} {k + 1}: {' '.join(map(brief, values))}"
+    if late := [f"{row.node} is {wording.details(view, row)['late']}" for row in rows if row.late]:
+        yield f"Late {k + 1}: {'; '.join(late)}"
+    if pairs := view.pairs(k):
+        yield f"Pairs {k + 1}: {', '.join(f'{pickup} to {delivery}' for pickup, delivery in pairs)}"
 
 
 def as_csv(view: PlanView) -> str:
-    rows = [_fields(view, row) for row in view.rows]
+    headings = _kept_headings(view)
+    rows = [
+        _fields(view, row)
+        | _route_totals(view, row)
+        | {headings[h]: text for h, text in view.kept_cells(row).items()}
+        for row in view.rows
+    ]
     rows += [_limit_fields(view, usage) for usage in view.plan.usage] if _has_limits(view) else []
+    rows += [_shortfall_fields(view, entry) for entry in view.plan.shortfalls]
     filled = {key for row in rows for key in row}
     text = io.StringIO()
     text.write("\ufeff")  # Without a byte-order mark, Excel assumes the local code page.
-    columns = [*COLUMNS, *(column for column in OPTIONAL_COLUMNS if column in filled)]
+    # The reader of plans skips the kept columns by their place between "reason" and "format".
+    columns = [*COLUMNS[:-1], *headings.values(), "format", *filter(filled.__contains__, OPTIONAL_COLUMNS)]
     writer = csv.DictWriter(text, columns, extrasaction="ignore")
     writer.writeheader()
     writer.writerows({key: _cell(value) for key, value in row.items()} | {"format": FORMAT} for row in rows)
     return text.getvalue()
+
+
+def _kept_headings(view: PlanView) -> dict[str, str]:
+    """Return the CSV's heading for each kept column. One that is already taken gets " (input)"."""
+    taken, headings = {*COLUMNS, *OPTIONAL_COLUMNS, "number"}, {}
+    for heading in view.source.columns:
+        text = name_cell(heading)
+        while text.strip().casefold() in taken:
+            text += " (input)"
+        taken.add(text.strip().casefold())
+        headings[heading] = text
+    return headings
+
+
+def _route_totals(view: PlanView, row: Row) -> dict[str, Any]:
+    """Return a route's totals for its first row only, so that each of these columns sums to the plan's."""
+    if row.kind != "start" or row.route is None:
+        return {}
+    timetable = view.plan.timetables[row.route - 1]
+    fields = {"route_distance": timetable.distance} if view.has_distance else {}
+    if view.has_costs:
+        fields |= {f"route_{name}": getattr(timetable, name) for name in ("prize", "cost", "profit")}
+        fields |= {f"cost_{kind}": amount for kind, amount in timetable.costs.items()}
+    return fields
 
 
 def _has_limits(view: PlanView) -> bool:
@@ -72,10 +136,13 @@ def _has_limits(view: PlanView) -> bool:
 
 def _limit_fields(view: PlanView, usage: Usage) -> dict[str, Any]:
     """Return the CSV row of a limit. Its route column stays empty, so that it is not read as a visit."""
-    scope = "plan" if usage.day is None else f"day {usage.day}"
-    scope = scope if usage.route is None else view.titles[usage.route - 1]
-    name = wording.resource(usage.resource)
+    name, scope = wording.resource(usage.resource), wording.scope(view, usage)
     return {"kind": "limit", "name": name, "scope": scope, "used": usage.used, "limit": usage.limit}
+
+
+def _shortfall_fields(view: PlanView, entry: Shortfall) -> dict[str, Any]:
+    name, scope = wording.group_name(view, entry.group), wording.scope(view, entry)
+    return {"kind": "shortfall", "name": name, "scope": scope, "lacking": entry.count}
 
 
 def _cell(value: Any) -> Any:
@@ -93,18 +160,38 @@ def as_geojson(view: PlanView) -> str:
         shape, coordinates = ("LineString", line[0]) if len(line) == 1 else ("MultiLineString", line)
         features.append(_feature(shape, coordinates, _route_fields(view, k)))
     for row in view.rows:
-        features.append(_feature("Point", wrapped(view.position(row, points)).tolist(), _fields(view, row)))
+        fields = _fields(view, row) | ({"columns": kept} if (kept := view.kept_cells(row)) else {})
+        features.append(_feature("Point", wrapped(view.position(row, points)).tolist(), fields))
     top: dict[str, Any] = {"type": "FeatureCollection", "format": FORMAT}
     top |= {"attribution": STREETS_CREDIT} if view.streets else {}
     top |= {"usage": list(map(asdict, view.plan.usage))} if _has_limits(view) else {}
+    top |= _distance_and_costs(view, view.plan)
+    top |= {"shortfalls": view.plan.to_dict()["shortfalls"]} if view.plan.shortfalls else {}
+    top |= {"working_time": view.working_time} if view.shows_working_time else {}
     return json.dumps(top | {"features": features}) + "\n"
 
 
 def _route_fields(view: PlanView, k: int) -> dict[str, Any]:
-    timetable, prize = view.plan.timetables[k], view.instance.total_prize(view.plan.routes[k])
+    timetable, prize = view.plan.timetables[k], view.instance.total_prize(view.stops(k))
     fields = {"route": k + 1, "kind": "route", "prize": prize, "travel": timetable.travel}
     fields |= {"name": view.titles[k], **_vehicle_and_day(timetable)} if _vehicle_and_day(timetable) else {}
-    return fields | ({"used": dict(timetable.used)} if timetable.used else {})
+    return (
+        fields
+        | ({"used": dict(timetable.used)} if timetable.used else {})
+        | _distance_and_costs(view, timetable)
+    )
+
+
+def _distance_and_costs(view: PlanView, whole: Plan | Timetable) -> dict[str, Any]:
+    fields: dict[str, Any] = {"distance": whole.distance} if view.has_distance else {}
+    if view.has_costs:
+        fields |= {
+            "prize": whole.prize,
+            "cost": whole.cost,
+            "profit": whole.profit,
+            "costs": dict(whole.costs),
+        }
+    return fields
 
 
 def _vehicle_and_day(timetable: Timetable) -> dict[str, Any]:
@@ -120,8 +207,18 @@ def _fields(view: PlanView, row: Row) -> dict[str, Any]:
     fields = {key: value for key in (*COLUMNS, "number") if (value := getattr(row, key, None)) is not None}
     fields |= {} if row.node is None else {"name": view.plan.names[row.node]}
     fields |= {} if row.route is None else _vehicle_and_day(view.plan.timetables[row.route - 1])
+    fields |= {key: value for key in view.measures if (value := getattr(row, key)) is not None}
+    if row.kind != "visit":
+        fields = {key: value for key, value in fields.items() if key not in ("late", "late_cost")}
+    if row.kind in ("visit", "unvisited") and row.node in view.pair_roles:
+        role, number = view.pair_roles[row.node]
+        pair = view.instance.pairs[number - 1]
+        fields |= {
+            "pair": number,
+            "role": role,
+            "partner": pair.delivery if role == "pickup" else pair.pickup,
+        }
     if view.times.clock:
         fields |= {key: view.times.full(fields[key]) for key in ("arrive", "start", "leave") if key in fields}
-        if row.wait is not None:
-            fields["wait"] = round(row.wait, 2)
+        fields |= {key: round(fields[key], 2) for key in ("wait", "travel", "late") if key in fields}
     return fields

@@ -117,6 +117,17 @@ def wrapped(points: Floats, middle: float = 0) -> Floats:
     return result
 
 
+def place_text(lon_lat: Floats) -> str:
+    """Return a position as "latitude,longitude", which is how navigation apps take it."""
+    lon, lat = wrapped(lon_lat)
+    return f"{lat:.6f},{lon:.6f}"
+
+
+def navigation_link(lon_lat: Floats) -> str:
+    """Return an address that opens directions to a position, on any phone and in any browser."""
+    return f"https://www.google.com/maps/dir/?api=1&destination={place_text(lon_lat)}"
+
+
 def split_line(line: Floats, middle: float = 0) -> list[Floats]:
     """Split a line of (lon, lat) wherever it crosses the meridian opposite `middle`.
 

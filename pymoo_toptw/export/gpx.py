@@ -7,7 +7,6 @@ from ..model.checks import Floats
 from . import wording
 from .geometry import split_line, wrapped
 from .plan_view import PlanView
-from .rows import Row
 
 NAMESPACES = {"xmlns": "http://www.topografix.com/GPX/1/1", "xmlns:toptw": "urn:pymoo-toptw:plan:1"}
 
@@ -17,7 +16,7 @@ def as_gpx(view: PlanView) -> str:
     assert view.instance.coords is not None
     points = view.instance.coords
     gpx = Element("gpx", NAMESPACES, version="1.1", creator=f"pymoo-toptw {__version__}")
-    metadata = _add(gpx, "metadata", desc=". ".join([wording.totals(view), *wording.shared_limits(view)]))
+    metadata = _add(gpx, "metadata", desc=". ".join([*wording.totals(view), *wording.plan_facts(view)]))
     if view.streets:
         rights = _add(metadata, "copyright", license="https://www.openstreetmap.org/copyright")
         rights.set("author", "OpenStreetMap contributors")
@@ -25,9 +24,10 @@ def as_gpx(view: PlanView) -> str:
         _point(gpx, "wpt", points[node], name=wording.name(view, node), type="depot")
     for k, rows in view.routes.items():
         title = view.titles[k]
-        for row in (row for row in rows if row.kind in ("visit", "break")):
-            text = f"{title}: {wording.sentence(view, k, row)}"
-            _point(gpx, "wpt", view.position(row, points), name=_label(view, row), desc=text, type=title)
+        for row in (row for row in rows if row.kind in ("visit", "reload", "break")):
+            text = f"{title}: {'; '.join(wording.description(view, k, row))}"
+            name = wording.numbered_label(view, row)
+            _point(gpx, "wpt", view.position(row, points), name=name, desc=text, type=title)
     for k in view.routes:
         _route(gpx, view, k, points)
     for k in view.routes:
@@ -41,8 +41,9 @@ def _route(gpx: Element, view: PlanView, k: int, points: Floats) -> None:
     route = _add(gpx, "rte", **_heading(view, k))
     for row in view.routes[k]:
         if row.node is not None and row.kind != "break":
-            text = wording.sentence(view, k, row)
-            point = _point(route, "rtept", points[row.node], name=_label(view, row), desc=text, type=row.kind)
+            text = "; ".join(wording.description(view, k, row))
+            name = wording.numbered_label(view, row)
+            point = _point(route, "rtept", points[row.node], name=name, desc=text, type=row.kind)
             stop = {"node": str(row.node), "name": wording.name(view, row.node)}
             SubElement(SubElement(point, "extensions"), "toptw:stop", stop)
 
@@ -57,10 +58,6 @@ def _track(gpx: Element, view: PlanView, k: int, points: Floats) -> None:
 
 def _heading(view: PlanView, k: int) -> dict[str, str]:
     return {"name": view.titles[k], "desc": wording.route_summary(view, k), "number": str(k + 1)}
-
-
-def _label(view: PlanView, row: Row) -> str:
-    return (f"{row.number}. " if row.number else "") + wording.label(view, row)
 
 
 def _add(parent: Element, tag: str, **children: str) -> Element:

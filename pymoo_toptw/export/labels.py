@@ -35,6 +35,11 @@ def brief(value: float) -> str:
     return exact(round(value, 2)) if abs(value) >= 1 else f"{value:.3g}"
 
 
+def money(value: float) -> str:
+    """Format a cost or a profit: whole, with two decimals, or with three significant digits if tiny."""
+    return f"{value:.3g}" if 0 < abs(value) < 0.1 else f"{value:.2f}".removesuffix(".00")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -69,6 +74,13 @@ class TimeFormat:
         if self.date is not None:
             return f"{self._date(day)} {hour}"
         return f"day {day + 1} {hour}" if day else hour
+
+    def moment(self, time: float) -> datetime.datetime:
+        """Return a clock time with its date, to the second."""
+        day, seconds = divmod(round(time * 60), DAY * 60)
+        return datetime.datetime.combine(self._date(day), datetime.time()) + datetime.timedelta(
+            seconds=seconds
+        )
 
     def span(self, length: float) -> str:
         """Format a duration."""

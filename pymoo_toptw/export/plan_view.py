@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +16,7 @@ from ..model import Instance, Plan, checks
 from ..model.checks import Floats
 from ..model.plan import Usage
 from .labels import TimeFormat, printable
+from .people import people
 from .rows import Row, route_rows
 
 # Per leg (from, to), the points along its streets as (lon, lat).
@@ -25,11 +26,18 @@ STREETS_CREDIT = "Streets \u00a9 OpenStreetMap contributors"
 
 @dataclass(frozen=True)
 class PlanView:
-    """What the outputs show of a plan. A route `k` is its index in the plan, counted from 0."""
+    """What the outputs show of a plan. A route `k` is its index in the plan, counted from 0.
+
+    Attributes:
+        shows_working_time: Whether to list how long each person works.
+        part: The routes of a file for one person or day. `plan` then has no stops on the others.
+    """
 
     source: Source
     plan: Plan
     streets: Streets = field(default_factory=dict)
+    shows_working_time: bool = False
+    part: tuple[int, ...] | None = None
 
     @classmethod
     def of(
@@ -73,16 +81,79 @@ class PlanView:
         rows = (list(route_rows(k + 1, timetable)) for k, timetable in enumerate(self.plan.timetables))
         return {k: route for k, route in enumerate(rows) if route}
 
+    @property
+    def covered(self) -> Sequence[int]:
+        """The routes that the output is about, in use or not."""
+        return range(len(self.plan.routes)) if self.part is None else self.part
+
+    @cached_property
+    def days(self) -> list[int]:
+        """The day of each route, counted from 0."""
+        return [self.day(k) if t.day is None else t.day - 1 for k, t in enumerate(self.plan.timetables)]
+
+    @cached_property
+    def people(self) -> list[str]:
+        """Who drives each route."""
+        return people(self.plan.timetables)
+
     @cached_property
     def titles(self) -> list[str]:
         """Each route's label. Its date is added if known, and its day if only its shift implies one."""
-        timetables, dated = self.plan.timetables, self.source.date is not None
-        days = [self.day(k) if t.day is None else t.day - 1 for k, t in enumerate(timetables)]
-        show_day = dated or (any(days) and timetables[0].day is None)
+        show_day = self.source.date is not None or (any(self.days) and self.plan.timetables[0].day is None)
         return [
             printable(label) + (f", {self.times.day_name(day)}" if show_day else "")
-            for label, day in zip(self.plan.labels, days, strict=True)
+            for label, day in zip(self.plan.labels, self.days, strict=True)
         ]
+
+    @cached_property
+    def working_time(self) -> dict[str, float]:
+        """Per person, the time from leaving to being back, summed over their routes."""
+        totals: dict[str, float] = defaultdict(float)
+        for k in self.covered:
+            totals[self.people[k]] += self.plan.timetables[k].finish - self.plan.timetables[k].depart
+        return dict(totals)
+
+    @cached_property
+    def has_costs(self) -> bool:
+        """Whether the problem has costs, even if this plan happens to pay none."""
+        instance = self.instance
+        return bool(self.plan.cost or instance.late_cost.any() or any(v.costs for v in instance.vehicles))
+
+    @cached_property
+    def has_distance(self) -> bool:
+        """Whether distances mean more than travel times do: they were given, limited or paid for."""
+        limited = any(usage.rule == "distance" for usage in self.plan.usage)
+        matters = self.instance.has_distance or limited or "distance" in self.plan.costs
+        return matters and self._has_legs
+
+    @cached_property
+    def measures(self) -> list[str]:
+        """Those of a row's optional fields that tell something about this plan."""
+        rows = [row for route in self.routes.values() for row in route]
+        shown = {
+            "travel": self.instance.traffic is not None,
+            "distance": self.has_distance,
+            "load": any(row.load for row in rows),
+            "late": any(row.late for row in rows),
+            "late_cost": any(row.late_cost for row in rows),
+        }
+        return [name for name, tells in shown.items() if tells and self._has_legs]
+
+    @cached_property
+    def _has_legs(self) -> bool:
+        """False for a plan that an earlier release saved. Its visits have no travel, distance or load."""
+        visits = [visit for timetable in self.plan.timetables for visit in timetable.visits]
+        lacking = not any(visit.travel or visit.distance or visit.load for visit in visits)
+        return not (visits and lacking and 0 < self.plan.travel == self.plan.distance)
+
+    @cached_property
+    def pair_roles(self) -> dict[int, tuple[str, int]]:
+        """For each stop of a pair, "pickup" or "delivery", and the pair's number, counted from 1."""
+        return {
+            node: (role, number)
+            for number, pair in enumerate(self.instance.pairs, start=1)
+            for role, node in (("pickup", pair.pickup), ("delivery", pair.delivery))
+        }
 
     @cached_property
     def usage(self) -> dict[int | None, list[Usage]]:
@@ -106,11 +177,32 @@ class PlanView:
 
     @property
     def visited(self) -> list[int]:
-        return [node for route in self.plan.routes for node in route]
+        return [node for k in self.routes for node in self.stops(k)]
 
     @property
     def depots(self) -> list[int]:
-        return sorted({node for t in self.plan.timetables for node in (t.start, t.end) if node is not None})
+        ends = (node for k in self.covered for t in [self.plan.timetables[k]] for node in (t.start, t.end))
+        return sorted({node for node in (*ends, *self.reloads) if node is not None})
+
+    @property
+    def reloads(self) -> list[int]:
+        """The depot of each reload."""
+        return [visit.node for t in self.plan.timetables for visit in t.visits if visit.reload]
+
+    def stops(self, k: int) -> list[int]:
+        """Return the stops of route k, without its reloads."""
+        return [visit.node for visit in self.plan.timetables[k].visits if not visit.reload]
+
+    def pairs(self, k: int) -> list[list[int]]:
+        """Return the pickup and the delivery of each pair on route k."""
+        partners = ((row.node, row.partner) for row in self.routes[k] if row.partner is not None)
+        return [[a, b] for a, b in partners if a is not None and self.pair_roles[a][0] == "pickup"]
+
+    def kept_cells(self, row: Row) -> dict[str, str]:
+        """Return the cells of the kept columns for a row's place, by heading, without the empty ones."""
+        if row.node is None or row.kind == "break":
+            return {}
+        return {heading: cells[row.node] for heading, cells in self.source.columns.items() if cells[row.node]}
 
     def day(self, k: int) -> int:
         """Return the day, counted from 0, relative to which route k's times are shown."""

@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
+from ..export import wording
 from ..export.colours import COLOURS, colour
 from ..export.geometry import MOST_NUMBERS, Layout
-from ..export.labels import counted, exact
+from ..export.labels import counted, exact, money
 from ..export.plan_view import STREETS_CREDIT, PlanView, Streets
 from ..files import Source
 from ..files.messages import short_list
@@ -53,9 +56,14 @@ def plot_routes(
     entries = _draw_routes(ax, view, layout, areas)
     if len(entries) > len(COLOURS):  # A legend could not tell so many colours apart.
         entries = {}
+    entries |= _draw_pairs_and_late_visits(ax, view, layout)
     style.legend_below(ax, entries | _draw_depots_and_unvisited(ax, view, layout, areas))
+    value = f"Prize {exact(plan.prize)}"
+    if view.has_costs:
+        value = f"Profit {money(plan.profit)} (prize {exact(plan.prize)}, cost {money(plan.cost)})"
+    distance = f", distance {wording.length(view, plan.distance)}" if view.has_distance else ""
     ax.set_title(
-        f"Prize {exact(plan.prize)}: {len(visited):,} of {counted(len(visited + plan.unvisited), 'stop')}"
+        f"{value}: {len(visited):,} of {counted(len(visited + plan.unvisited), 'stop')}{distance}", wrap=True
     )
     named = len(view.instance) <= MOST_NAMES if names is None else names
     _annotate(ax, view, layout, areas, named)
@@ -89,11 +97,27 @@ def _draw_routes(ax: Axes, view: PlanView, layout: Layout, areas: Floats) -> dic
     for k, pieces in layout.lines.items():
         for piece in pieces:
             (entries[view.titles[k]],) = ax.plot(*piece.T, color=colour(k), lw=1.3, zorder=2)
-        route = view.plan.routes[k]
+        route = view.stops(k)
         options = {"s": 6, "lw": 0} if numbered else {"s": areas[route], "ec": "white", "lw": 0.5}
         _scatter(ax, layout.points[route], color=colour(k), zorder=3, **options)
         if not (numbered and route):
             _draw_arrow(ax, max(pieces, key=len), colour(k))
+    return entries
+
+
+def _draw_pairs_and_late_visits(ax: Axes, view: PlanView, layout: Layout) -> dict[str, Artist]:
+    entries: dict[str, Artist] = {}
+    for k in view.routes:
+        if pairs := view.pairs(k):
+            lines = LineCollection(
+                list(layout.points[pairs]), color=colour(k), linestyle=":", lw=1, zorder=1.5
+            )
+            ax.add_collection(lines, autolim=False)
+            entries["pickup to delivery"] = Line2D([], [], color="dimgrey", linestyle=":", lw=1)
+    if late := [row.node for row in view.rows if row.late and row.node is not None]:
+        size = 280 if len(view.visited) <= MOST_NUMBERS else 50
+        _scatter(ax, layout.points[late], s=size, fc="none", ec=style.LATE, lw=1, zorder=3)
+        entries["late"] = Line2D([], [], marker="o", mfc="none", mec=style.LATE, linestyle="none")
     return entries
 
 
@@ -109,6 +133,10 @@ def _draw_depots_and_unvisited(ax: Axes, view: PlanView, layout: Layout, areas: 
     entries = {
         "depot": _scatter(ax, points[view.depots], s=DEPOT_WIDTH**2, marker="s", color="black", zorder=4)
     }
+    if reloads := sorted(set(view.reloads)):
+        entries["reload"] = _scatter(
+            ax, points[reloads], s=12, marker="D", color="white", ec="black", lw=0.4, zorder=4.1
+        )
     if left := [node for node in plan.unvisited if layout.shown[node]]:
         entries["not visited"] = _scatter(ax, points[left], s=areas[left], fc="none", ec=style.GREY, lw=0.8)
     if missed := [node for node in plan.missed_required if layout.shown[node]]:
@@ -125,8 +153,8 @@ def _annotate(ax: Axes, view: PlanView, layout: Layout, areas: Floats, named: bo
         widths = 10.5 + 3.5 * np.sqrt(areas[visited] / areas.max())
         discs = list(map(Marker, layout.points[visited], widths))
         markers |= zip(visited, spread_markers(ax, discs, layout.points[view.depots]), strict=True)
-        for k, route in enumerate(view.plan.routes):
-            for number, node in enumerate(route, start=1):
+        for k in view.routes:
+            for number, node in enumerate(view.stops(k), start=1):
                 write_number(ax, number, markers[node], colour(k))
     taken = _write_corners(ax, view, layout)
     if named:

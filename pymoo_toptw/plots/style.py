@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from ..export.labels import printable
 
 GREY = "#9a9a9a"
+LATE = "#d00000"
 
 # These options keep matplotlib from reading users' text as mathtext or TeX.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}

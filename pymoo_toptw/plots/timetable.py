@@ -11,6 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 from matplotlib.ticker import MultipleLocator
 
+from ..export import wording
 from ..export.colours import colour
 from ..export.geometry import MOST_NUMBERS
 from ..export.labels import DAY, TimeFormat
@@ -62,6 +63,11 @@ def plot_timetable(
     if shaded["break"]:
         entries["break"] = _bars(ax, shaded["break"], "white", 3)
         entries["break"].set(hatch="/////", edgecolor="dimgrey", linewidth=0.6)
+    if shaded["reload"]:
+        entries["reload"] = _bars(ax, shaded["reload"], "black", 3)
+        entries["reload"].set(edgecolor="black", linewidth=0.8)
+    if shaded["late"]:
+        entries["late"] = _bars(ax, shaded["late"], style.LATE, 2, thickness=0.24)
     _name_rows(ax, view, tops, top)
     ax.set(xlim=(first - margin, last + margin), ylim=(top - 0.5, -1))
     if view.times.clock:
@@ -72,7 +78,7 @@ def plot_timetable(
 
 def height(view: PlanView) -> float:
     """Return the height in inches that leaves room for each name."""
-    rows = len(view.visited) + 2 * len(view.routes)
+    rows = len(view.visited + view.reloads) + 2 * len(view.routes)
     return max(3.0, 1.4 + 0.17 * rows) if _shows_names(view) else 8.0
 
 
@@ -88,13 +94,26 @@ def _name_rows(ax: Axes, view: PlanView, tops: dict[int, int], rows: int) -> Non
         y = top if named else top + (len(view.plan.routes[k]) + 1) / 2
         if named or y - last >= rows / MOST_TITLES:
             ticks[y], colors[y], last = style.short_name(view.titles[k], 40), colour(k), y
-        for number, node in enumerate(view.plan.routes[k] if named else [], start=1):
-            ticks[top + number] = f"{number}. {style.short_name(view.plan.names[node])}"
+        for row in view.routes[k] if named else []:
+            if row.kind in ("visit", "reload"):
+                ticks[top + row.legs_driven] = _row_label(view, row)
     ax.set_yticks(list(ticks), list(ticks.values()), **style.PLAIN)
     ax.tick_params(axis="y", length=0)
     for y, label in zip(ticks, ax.get_yticklabels(), strict=True):
         if y in colors:
             label.set(color=colors[y], fontweight="bold")
+
+
+def _row_label(view: PlanView, row: Row) -> str:
+    """Name a visit or a reload, with its pair, the load after it and how late it is."""
+    cells = wording.measure_cells(view, row)
+    facts = [
+        cells.get("pair"),
+        cells.get("load") and f"load {cells['load']}",
+        cells.get("late") and f"{cells['late']} late",
+    ]
+    name = (f"{row.number}. " if row.number else "") + style.short_name(wording.label(view, row))
+    return name + (f" ({text})" if (text := ", ".join(fact for fact in facts if fact)) else "")
 
 
 def _events(rows: list[Row]) -> list[tuple[float, float]]:
@@ -120,17 +139,21 @@ def _draw_route(ax: Axes, rows: list[Row], top: int, midnight: float, color: str
 def _shaded(instance: Instance, rows: list[Row], top: int) -> Iterator[tuple[str, Bar]]:
     for row in rows:
         y = top + row.legs_driven
-        if row.kind == "break" and row.start is not None and row.leave is not None:
-            yield "break", (y, row.start, row.leave)
+        if row.kind in ("break", "reload") and row.start is not None and row.leave is not None:
+            yield row.kind, (y, row.start, row.leave)
+        if row.late and row.start is not None:
+            yield "late", (y, row.start - row.late, row.start)
         if row.node is not None and row.arrive is not None and row.start is not None:
+            service = (row.leave or 0) - row.start
             for opens, closes in instance.windows[row.node]:
-                yield "may finish", (y, opens, closes + instance.service[row.node])
+                yield "may finish", (y, opens, closes + service)
                 yield "may start", (y, opens, closes)
             yield "waiting", (y, row.arrive, row.start)
 
 
-def _bars(ax: Axes, bars: list[Bar], color: str, layer: int) -> PolyCollection:
-    boxes = [[(a, y - 0.36), (b, y - 0.36), (b, y + 0.36), (a, y + 0.36)] for y, a, b in bars if a <= b]
+def _bars(ax: Axes, bars: list[Bar], color: str, layer: int, thickness: float = 0.72) -> PolyCollection:
+    half = thickness / 2
+    boxes = [[(a, y - half), (b, y - half), (b, y + half), (a, y + half)] for y, a, b in bars if a <= b]
     collection = PolyCollection(boxes, facecolor=color, linewidth=0, zorder=layer)
     ax.add_collection(collection, autolim=False)
     return collection

@@ -14,6 +14,7 @@ from pymoo_toptw.model import Fleet
 FOLDER = Path(__file__).with_name("format-1")
 OPTIONS = {"days": 3, "date": "2026-05-04", "capacity": 3}
 ROUTES = [[2, 3], [1], []]
+JSON_KEYS = ("format", "prize", "routes", "unvisited", "travel", "reasons", "warnings", "timetables", "names")
 
 
 @pytest.fixture(scope="module")
@@ -29,8 +30,8 @@ def test_routes_are_read(source, suffix):
 
 def test_the_json_opens_whole():
     text = (FOLDER / "plan.json").read_text(encoding="utf-8")
-    again = Plan.from_json(text).to_dict()
-    assert again.items() <= json.loads(text).items() and len(again) == 10
+    old = {key: value for key, value in json.loads(text).items() if key in Plan.__dataclass_fields__}
+    assert holds(Plan.from_json(text).to_dict(), old) and len(old) == 9
 
 
 def holds(new, old):
@@ -45,7 +46,7 @@ def holds(new, old):
 @pytest.mark.parametrize(
     ("suffix", "parse"),
     [
-        (".json", lambda text: Plan.from_json(text).to_dict()),
+        (".json", lambda text: {key: json.loads(text)[key] for key in JSON_KEYS}),
         (".geojson", json.loads),
         (".csv", lambda text: list(csv.reader(text.splitlines()))),
         (".sol", str.splitlines),

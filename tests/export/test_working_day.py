@@ -192,7 +192,7 @@ def test_breaks_at_places_and_a_wait_that_one_fills():
     ]
 
 
-@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("suffix", [suffix for suffix in SUFFIXES if suffix != ".ics"])
 def test_reading_back(saved, tmp_path, suffix):
     saved(suffix)
     assert Plan.from_routes(Fleet(ROAD), read_routes(ROAD, tmp_path / f"plan{suffix}")) == PLAN

@@ -9,16 +9,16 @@ from typing import Any
 
 from ..._version import __version__
 from .. import wording
-from ..colours import colour
 from ..geometry import Layout
 from ..labels import printable
 from ..plan_view import PlanView
-from ..rows import Row
 from .background import OPENSTREETMAP, Background
-from .layers import layers, marker_key
+from .layers import layers
 from .sketch import sketch
+from .timetable import heading_with_checkbox, route_section, stop_link
 
 MOST_EXPANDED = 30  # A list of more stops that are left out for one reason starts collapsed.
+APPS = {"google": "Google Maps", "apple": "Apple Maps", "geo": "another app"}  # As in itinerary.js.
 
 
 def as_page(view: PlanView, title: str, background: Background | None) -> str:
@@ -27,12 +27,13 @@ def as_page(view: PlanView, title: str, background: Background | None) -> str:
         version=__version__,
         title=escape(printable(title)),
         style=_asset("page.css"),
-        script=_asset("page.js"),
+        script=_asset("itinerary.js") + _asset("map.js"),
+        choices=_choices(view),
         sketch=sketch(view, layout),
-        totals=escape(wording.totals(view)),
-        limits="".join(f'<p class="facts">{escape(line)}</p>' for line in wording.shared_limits(view)),
+        totals="<br>".join(map(escape, wording.totals(view))),
+        facts="".join(f'<p class="facts">{escape(line)}</p>' for line in wording.plan_facts(view)),
         warnings="".join(_warnings(view)),
-        routes="\n".join(_route(view, k) for k in view.routes),
+        routes="\n".join(route_section(view, k) for k in view.routes),
         idle=f'<p class="facts">{escape(idle)}</p>' if (idle := wording.unused_routes(view)) else "",
         left_out=_left_out(view),
         footer="\n".join(_footer(view)),
@@ -64,53 +65,44 @@ def _paragraphs(texts: Iterable[str]) -> str:
     return "".join(f"<p>{escape(printable(text))}</p>" for text in texts)
 
 
-def _heading_with_checkbox(group: int | str, title: str) -> str:
-    box = f'<input type="checkbox" data-group="{group}" autocomplete="off" checked>'
-    return f"<h2><label>{box} <bdi>{escape(title)}</bdi></label></h2>"
+def _choices(view: PlanView) -> str:
+    """Return a menu of the people and one of the days, each if there is a choice."""
+    people = {person: person for k in view.covered for person in [printable(view.people[k])]}
+    days = {str(day + 1): view.times.day_name(day) for day in sorted({view.days[k] for k in view.covered})}
+    named = any(timetable.vehicle for timetable in view.plan.timetables)
+    menus = [
+        ("person", {"": "Everyone" if named else "All routes"} | people),
+        ("day", {"": "All days"} | days),
+    ]
+    return "".join(_menu(name, options) for name, options in menus if len(options) > 2)
 
 
-def _stop_link(marker: int | str, name: str) -> str:
-    return f'<a href="#map" data-stop="{marker}" dir="auto">{escape(name)}</a>'
-
-
-def _route(view: PlanView, k: int) -> str:
-    head = "".join(f'<th class="{column}">{column}</th>' for column in wording.COLUMNS)
-    rows = "\n".join(_row(view, k, row) for row in view.routes[k])
-    return (
-        f'<section style="--colour:{colour(k)}">{_heading_with_checkbox(k, view.titles[k])}\n'
-        f'<p class="facts">{escape(wording.route_summary(view, k))}</p>\n'
-        f'<table><thead><tr><th colspan="2" class="stop">stop</th>{head}</tr></thead>\n'
-        f"<tbody>{rows}</tbody></table></section>"
+def _menu(name: str, options: dict[str, str]) -> str:
+    items = "".join(
+        f'<option value="{escape(value)}">{escape(text)}</option>' for value, text in options.items()
     )
-
-
-def _row(view: PlanView, k: int, row: Row) -> str:
-    mark = f'<span class="{row.kind} mark">{row.number or ""}</span>'
-    stop = _stop_link(marker_key(row), wording.label(view, row))
-    if row.kind == "visit":
-        hours = wording.hours(view, row, [view.day(k)])
-        stop += "".join(f"<small>{escape(line)}</small>" for line in hours)
-    cells = "".join(
-        f'<td class="{column}">{text}</td>' for column, text in wording.cells(view, k, row).items()
-    )
-    return f'<tr class="{row.kind}"><td>{mark}</td><td class="stop">{stop}</td>{cells}</tr>'
+    return f'<select id="{name}" aria-label="{name}">{items}</select>'
 
 
 def _left_out(view: PlanView) -> str:
     groups = [
         f"<details{' open' * (len(names) <= MOST_EXPANDED)}>"
         f"<summary>{escape(reason)} ({len(names):,})</summary>"
-        f"<ul>{' '.join(f'<li>{_stop_link(node, name)}</li>' for node, name in names.items())}</ul></details>"
+        f"<ul>{' '.join(f'<li>{stop_link(node, name)}</li>' for node, name in names.items())}</ul></details>"
         for reason, names in wording.left_out(view).items()
     ]
     return (
-        f"<section>{_heading_with_checkbox('left-out', 'Left out')}\n{''.join(groups)}</section>"
+        f"<section>{heading_with_checkbox('left-out', 'Left out')}\n{''.join(groups)}</section>"
         if groups
         else ""
     )
 
 
 def _footer(view: PlanView) -> Iterator[str]:
+    if view.source.geographic:
+        yield f'<p id="apps" hidden>Navigate with {_menu("app", APPS)}</p>'
+    if any(map(view.pairs, view.routes)):
+        yield "<p>A dotted line joins each pickup, whose marker is round on top, to its delivery.</p>"
     if notes := _paragraphs(view.source.notes):
         yield f"<details><summary>How the stops were read</summary>{notes}</details>"
     if view.instance.coords is None:

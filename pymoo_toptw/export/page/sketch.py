@@ -33,13 +33,15 @@ def sketch(view: PlanView, layout: Layout) -> str:
     left_out = "".join(disc(node, 3) for node in view.plan.unvisited if layout.shown[node])
     lines, discs = [], []
     for k, line in layout.lines.items():
-        route = view.plan.routes[k]
+        route = view.stops(k)
         leader_lines = [
             np.array([points[node], markers[node]]) for node in route if (points[node] != markers[node]).any()
         ]
         lines.append(
             f'<path data-group="{k}" stroke="{colour(k)}" d="{_path([*map(to_svg, line), *leader_lines])}"/>'
         )
+        if pairs := _path([points[pair] for pair in view.pairs(k)]):
+            lines.append(f'<path class="pairs" data-group="{k}" stroke="{colour(k)}" d="{pairs}"/>')
         discs.append(f'<g data-group="{k}" fill="{colour(k)}">')
         for number, node in enumerate(route, start=1):
             label = f'<text x="{markers[node, 0]:.1f}" y="{markers[node, 1]:.1f}">{number}</text>'

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from itertools import groupby
 from warnings import warn
 
 from ...model import Instance
@@ -10,6 +11,7 @@ from ..messages import prefix_errors, refuse_warnings
 from ..sources.detect import unpack
 from ..sources.text import FilePath, name_of, read_bytes
 from .formats import read_listings
+from .listed_routes import DEPOT, Stop
 from .route_matching import by_vehicle
 from .stop_names import StopNames
 
@@ -46,6 +48,15 @@ def read_plan(
         if isinstance(content, str) and (tour := read_tour(content, instance)) is not None:
             return tour
         routes = by_vehicle(read_listings(content, warnings), instance, date)
+        routes = [_with_reloads(route, instance, k) for k, route in enumerate(routes)]
         names = StopNames(instance.names, ids)
         routes = names.numbers_as_names(routes, warnings)
         return [[names.find(stop, f"route {k}") for stop in route] for k, route in enumerate(routes, start=1)]
+
+
+def _with_reloads(route: list[Stop], instance: Instance, k: int) -> list[Stop]:
+    """Make each depot between the stops of route k a reload, if its vehicle has them. Drop the others."""
+    reload = instance.vehicles[k if k < len(instance.vehicles) else 0].reload
+    trips = [list(trip) for is_depot, trip in groupby(route, DEPOT.__eq__) if not is_depot]
+    call = [] if reload is None else [Stop(reload.at)]
+    return [stop for trip in trips for stop in (*call, *trip)][len(call) :]

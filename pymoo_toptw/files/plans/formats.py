@@ -1,4 +1,4 @@
-"""The forms in which a file lists routes: JSON, lines of text, GPX, a map page, or rows."""
+"""The forms in which a file lists routes: JSON, lines of text, GPX, a calendar, a map page, or rows."""
 
 import json
 import re
@@ -14,7 +14,8 @@ from ..sources.text import MAX_BYTES
 from ..sources.xml_tree import is_xml, parse_xml
 from ..tables.table import header_score
 from ..values.cells import shown
-from .listed_routes import ListedRoute, Stop, check_format, whole
+from .calendars import from_calendar, is_calendar
+from .listed_routes import DEPOT, ListedRoute, Stop, check_format, whole
 from .timetables import NO_VISITS, PLAN, from_rows
 
 _PAGE = '<script type="application/json" id="plan">'
@@ -33,6 +34,8 @@ def read_listings(content: str | Sheets, warnings: list[str]) -> list[ListedRout
             return _from_json(parse_json(content, MAX_BYTES), warnings)
         if is_xml(content):
             return _from_gpx(parse_xml(content, MAX_BYTES))
+        if is_calendar(content):
+            return from_calendar(content)
         if listings := _from_lines(content):
             return listings
     return from_rows(best_grid(content, header_score(PLAN)), warnings)
@@ -46,6 +49,8 @@ def _from_json(data: Any, warnings: list[str]) -> list[ListedRoute]:
         features = features if isinstance(features, list) else []
         rows = [feature.get("properties") for feature in features if isinstance(feature, dict)]
         points = [row for row in rows if isinstance(row, dict) and row.get("kind") != "route"]
+        # The cells of the kept columns are the user's, and say nothing about the routes.
+        points = [{key: value for key, value in row.items() if key != "columns"} for row in points]
         return from_rows(from_dicts(points), warnings)
     routes, names = top.get("routes", top), top.get("names")
     known = dict(enumerate(map(str, names))) if isinstance(names, list) else {}
@@ -76,7 +81,11 @@ def _listing(number: int, route: Any, facts: Any, names: dict[int, str]) -> List
     facts = facts if isinstance(facts, dict) else {}
     owner = facts.get("description") or facts.get("vehicle", facts.get("name"))  # VROOM uses the first two.
     kinds = (str(e.get("type", e.get("kind"))) if isinstance(e, dict) else "" for e in entries)
-    stops = [_stop(entry, names) for entry, kind in zip(entries, kinds, strict=True) if kind not in NO_VISITS]
+    stops = [
+        DEPOT if kind == "depot" else _stop(entry, names)
+        for entry, kind in zip(entries, kinds, strict=True)
+        if kind == "depot" or kind not in NO_VISITS
+    ]
     return ListedRoute(stops, number, shown(as_cell(owner)), shown(as_cell(facts.get("day"))))
 
 

@@ -20,6 +20,10 @@ class Stop(NamedTuple):
     prefers_name: bool = False  # If it is both, the name wins, because a person has typed the line.
 
 
+# An entry that is only marked as a depot. Between two stops it is a reload, if the vehicle may reload.
+DEPOT = Stop(-1, id="depot")
+
+
 class ListedRoute(NamedTuple):
     """Stops in order, with whatever the file says about the route that they belong to."""
 

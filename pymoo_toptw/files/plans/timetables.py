@@ -1,13 +1,15 @@
 """Read routes from a table with a row per visit: our own CSV or GeoJSON, or one that a person made."""
 
+from dataclasses import replace
+
 from ..messages import short_list
-from ..sources.grid import Grid
+from ..sources.grid import Grid, Row
 from ..tables.headings import Field, Vocabulary
 from ..tables.table import Table
 from ..tables.vocabulary import STOPS
 from ..values.cells import Cell, is_missing, plain, shown
 from ..values.numbers import Numbers, is_number
-from .listed_routes import ListedRoute, Stop, check_format, whole
+from .listed_routes import DEPOT, ListedRoute, Stop, check_format, whole
 
 _LAYOUTS = "JSON, a table with the columns route and node or name, or lines such as 'Route #1: 5 3 7'"
 _NUMBER = "no nr number id name "
@@ -35,7 +37,7 @@ PLAN: Vocabulary = (
 
 
 def from_rows(grid: Grid, warnings: list[str]) -> list[ListedRoute]:
-    table = Table(grid, PLAN)
+    table = Table(_without_kept_columns(grid), PLAN)
     owned = not {"route", "vehicle", "day"}.isdisjoint(table.columns)
     if {"node", "name", "id"}.isdisjoint(table.columns) or (not owned and ("lat" in table or table.unused())):
         raise ValueError(f"found no routes: expected {_LAYOUTS}")
@@ -60,12 +62,26 @@ def from_rows(grid: Grid, warnings: list[str]) -> list[ListedRoute]:
             if not kind:
                 unplaced.append(table.place(k))
         elif plain(kind) in NO_VISITS:
-            visits.append((owner, ""))
+            is_depot = plain(kind) == "depot" and (is_number(order) or "order" not in table)
+            visits.append((owner._replace(stops=[DEPOT]), order) if is_depot else (owner, ""))
         else:
             visits.append((owner._replace(stops=[_stop(table, k, node, name, label)]), order))
     if unplaced:
         warnings.append(f"In the plan, these rows have no route, and are left out: {short_list(unplaced)}.")
     return _in_order(visits)
+
+
+def _without_kept_columns(grid: Grid) -> Grid:
+    """Drop the user's columns from our own CSV, since one such as "Order" or "Driver" would be misread."""
+    header = [shown(cell) for cell in grid.rows[0].cells] if grid.rows and not grid.free_keys else []
+    if not {"kind", "reason", "format"} <= set(header):
+        return grid
+    first, last = header.index("reason") + 1, header.index("format")
+    kept = {
+        k for k in range(first, last) if header[k] not in ("route", "kind", "node", "name", "vehicle", "day")
+    }
+    rows = [Row(row.number, [cell for k, cell in enumerate(row.cells) if k not in kept]) for row in grid.rows]
+    return replace(grid, rows=rows)
 
 
 def _stop(table: Table, k: int, node: str, name: str, label: str) -> Stop:

@@ -1,5 +1,4 @@
-"use strict";
-// Users' text reaches the document through textContent only.
+// The map, which replaces the sketch once Leaflet has loaded. This file follows itinerary.js.
 
 const MAPLIBRE = {
   src: "https://unpkg.com/maplibre-gl@5.3.0/dist/maplibre-gl.js",
@@ -7,13 +6,14 @@ const MAPLIBRE = {
   crossOrigin: "anonymous",
 };
 const MARK = 24; // The width of a marker in pixels, as in the style sheet.
-const MOST_SPREAD = 400; // More markers than this are not moved apart.
+const MOST_SHIFT = 1.5; // In marker widths. A marker that would have to move farther becomes a dot.
+const MOST_COVER = 0.2; // Markers that would cover more than this share of the map are not moved at all.
+const STREET_ZOOM = { geographic: 18, plane: 4 }; // From this zoom on, every marker shows its number.
 const PAPER = { width: 680, height: 680 }; // The space for the map on A4 and on Letter.
 const NO_BACKGROUND = "The background map could not be loaded.";
 
-const byId = (id) => document.getElementById(id);
 const layers = JSON.parse(byId("layers").textContent);
-const boxes = [...document.querySelectorAll("input[data-group]")];
+const streetZoom = STREET_ZOOM[layers.geographic ? "geographic" : "plane"];
 
 function element(tag, properties, ...children) {
   const created = Object.assign(document.createElement(tag), properties);
@@ -23,27 +23,6 @@ function element(tag, properties, ...children) {
 
 function showStatus(text) {
   Object.assign(byId("status"), { textContent: text, hidden: !text });
-}
-
-function setChecked(box, on) {
-  box.checked = on;
-  box.dispatchEvent(new Event("change"));
-}
-
-function connectCheckboxes() {
-  for (const box of boxes) {
-    box.addEventListener("change", () => {
-      box.closest("section").classList.toggle("off", !box.checked);
-      for (const part of document.querySelectorAll(`#sketch [data-group="${box.dataset.group}"]`)) {
-        part.toggleAttribute("hidden", !box.checked);
-      }
-    });
-  }
-  const routes = boxes.filter((box) => box.dataset.group !== "left-out");
-  byId("switches").hidden = routes.length < 3;
-  for (const button of byId("switches").querySelectorAll("button")) {
-    button.onclick = () => routes.forEach((box) => setChecked(box, button.value === "all"));
-  }
 }
 
 function addImages(map, url) {
@@ -82,7 +61,7 @@ function marker(stop, colour) {
     const color = stop.kind === "missed" ? "#d00" : "#777";
     return L.circleMarker(stop.at, { radius: 4, weight: 1.5, color, fillColor: "white", fillOpacity: 0.9 });
   }
-  const html = element("span", { className: `${stop.kind} mark`, textContent: stop.number ?? "" });
+  const html = element("span", { className: `${stop.classes} mark`, textContent: stop.number ?? "" });
   html.style.setProperty("--colour", colour);
   const icon = L.divIcon({ html, className: "", iconSize: [MARK, MARK] });
   return L.marker(stop.at, { icon, title: stop.name, colour });
@@ -90,25 +69,51 @@ function marker(stop, colour) {
 
 function popup(stop) {
   const lines = stop.text.map((textContent) => element("span", { textContent }));
+  const link = document.querySelector(`a[data-place][data-of="${stop.key}"]`);
+  if (link) lines.push(element("a", { href: link.href, target: link.target, rel: link.rel }, "Navigate"));
   return element("div", {}, element("b", { textContent: stop.name, dir: "auto" }), ...lines);
 }
 
-// Move each number to the nearest place where it covers no other, with a leader line to its stop.
+// The pixels at which markers stand, sorted into squares so that a marker is compared only with its neighbours.
+function markerGrid() {
+  const cells = new Map();
+  const cell = ({ x, y }, dx = 0, dy = 0) => `${Math.floor(x / MARK) + dx} ${Math.floor(y / MARK) + dy}`;
+  const near = (at) => [-1, 0, 1].flatMap((dx) => [-1, 0, 1].flatMap((dy) => cells.get(cell(at, dx, dy)) ?? []));
+  return {
+    isFree: (at) => near(at).every((other) => other.distanceTo(at) > MARK - 3),
+    add: (at) => cells.set(cell(at), [...(cells.get(cell(at)) ?? []), at]),
+  };
+}
+
+// Move each number to a place nearby where it covers no other, with a leader line to its stop.
+// Where there is none, the marker is a dot until the reader zooms in or chooses fewer routes.
 function spread(map, markers, leaderLines) {
   const shown = markers.filter((each) => each instanceof L.Marker && map.hasLayer(each));
-  const steps = layers.steps.map((step) => L.point(step).multiplyBy(MARK - 2));
-  const taken = [];
+  const [size, bounds] = [map.getSize(), map.getBounds()];
+  const inView = shown.filter((each) => bounds.contains(each.getLatLng())).length;
+  const crowded = inView * MARK ** 2 > MOST_COVER * size.x * size.y;
+  const reach = map.getZoom() >= streetZoom ? Infinity : crowded ? 0 : MOST_SHIFT;
+  const steps = layers.steps.filter((step) => Math.hypot(...step) <= reach + 0.01);
+  const offsets = steps.map((step) => L.point(step).multiplyBy(MARK - 2));
+  const taken = markerGrid();
   leaderLines.clearLayers();
   for (const each of shown) {
     const at = map.project(each.getLatLng());
-    const free = (place) => taken.every((other) => other.distanceTo(place) > MARK - 3);
-    const step = (shown.length <= MOST_SPREAD && steps.find((step) => free(at.add(step)))) || steps[0];
-    taken.push(at.add(step));
-    Object.assign(each.options.icon.options.html.style, { left: `${step.x}px`, top: `${step.y}px` });
-    if (step === steps[0]) continue;
+    const free = offsets.find((offset) => taken.isFree(at.add(offset)));
+    const offset = free ?? offsets[0];
+    const mark = each.options.icon.options.html;
+    mark.classList.toggle("dot", !free);
+    Object.assign(mark.style, { left: `${offset.x}px`, top: `${offset.y}px` });
+    each.setZIndexOffset(free ? 1000 : 0);
+    if (free) taken.add(at.add(offset));
+    if (offset === offsets[0]) continue;
     const style = { color: each.options.colour, weight: 1.5, interactive: false };
-    L.polyline([each.getLatLng(), map.unproject(at.add(step))], style).addTo(leaderLines);
+    L.polyline([each.getLatLng(), map.unproject(at.add(offset))], style).addTo(leaderLines);
   }
+}
+
+function fit(map, bounds) {
+  map.fitBounds(bounds, { padding: [MARK + 6, MARK + 6], maxZoom: streetZoom, animate: false });
 }
 
 function scaleForPaper(map) {
@@ -127,7 +132,7 @@ function newMap() {
     zoomAnimation: !vectors, // MapLibre cannot follow Leaflet's animation.
     renderer: L.canvas({ tolerance: 6, padding: 0.5 }),
   });
-  map.fitBounds(layers.bounds, { padding: [MARK + 6, MARK + 6], maxZoom: geographic ? 18 : 4 });
+  fit(map, layers.bounds);
   if (geographic) L.control.scale({ position: "topleft" }).addTo(map);
   if (background) {
     map.attributionControl.addAttribution(background.credit);
@@ -137,41 +142,48 @@ function newMap() {
   return map.on("resize", () => scaleForPaper(map));
 }
 
+// Show the groups that the reader has chosen, and zoom to the routes of a newly chosen person or day.
+function followChoices(map, groups, lines, redraw) {
+  let fitted = routeBoxes.map((box) => box.dataset.group).join();
+  const follow = () => {
+    const chosen = routeBoxes.filter((box) => !box.closest("[hidden]")).map((box) => box.dataset.group);
+    if (chosen.length && chosen.join() !== fitted) {
+      fitted = chosen.join();
+      fit(map, L.featureGroup(chosen.map((group) => lines[group])).getBounds());
+    }
+    for (const box of [...boxes].reverse()) map[isShown(box) ? "addLayer" : "removeLayer"](groups[box.dataset.group]);
+    redraw();
+  };
+  document.addEventListener("groups", follow);
+  follow();
+}
+
 function drawMap() {
   const map = newMap();
   const groups = Object.fromEntries(boxes.map((box) => [box.dataset.group, L.layerGroup()]));
-  const colours = {};
-  for (const { group, colour, line } of layers.routes) {
-    colours[group] = colour;
-    L.polyline(line, { color: colour, weight: 4, opacity: 0.8, interactive: false }).addTo(groups[group]);
+  const lines = {};
+  for (const { group, colour, line, pairs } of layers.routes) {
+    const style = { color: colour, opacity: 0.8, interactive: false };
+    lines[group] = L.polyline(line, { ...style, weight: 4 }).addTo(groups[group]);
+    if (pairs) L.polyline(pairs, { ...style, weight: 2, dashArray: "2 6" }).addTo(groups[group]);
   }
   const markers = new Map();
   for (const stop of layers.stops) {
-    const created = marker(stop, colours[stop.group] ?? "black").addTo(groups[stop.group] ?? map);
-    markers.set(stop.key, created.bindPopup(() => popup(stop), { maxHeight: 220 }));
+    const created = marker(stop, lines[stop.group]?.options.color ?? "black").addTo(groups[stop.group] ?? map);
+    markers.set(stop.key, created.bindPopup(() => popup(stop), { maxHeight: 220, maxWidth: 260 }));
   }
   const leaderLines = L.layerGroup().addTo(map);
   const spreadMarkers = () => spread(map, [...markers.values()], leaderLines);
-  for (const box of [...boxes].reverse()) {
-    const show = () => map[box.checked ? "addLayer" : "removeLayer"](groups[box.dataset.group]);
-    box.addEventListener("change", () => {
-      show();
-      spreadMarkers();
-    });
-    show();
-  }
-  map.on("zoomend", spreadMarkers);
-  spreadMarkers();
+  followChoices(map, groups, lines, spreadMarkers);
+  map.on("zoomend resize", spreadMarkers);
   document.querySelector("main").addEventListener("click", (event) => {
     const chosen = markers.get(event.target.dataset.stop);
     if (!chosen) return;
-    event.preventDefault();
     if (!map.getBounds().contains(chosen.getLatLng())) map.panTo(chosen.getLatLng(), { animate: false });
     chosen.openPopup();
   });
 }
 
-connectCheckboxes();
 document.addEventListener("DOMContentLoaded", () =>
   window.L ? drawMap() : showStatus("Only a sketch: the map needs a network."),
 );
