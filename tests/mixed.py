@@ -8,7 +8,7 @@
 """
 
 import random
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -32,9 +32,13 @@ class Score(NamedTuple):
         return self.missed == other.missed and abs(self.profit - other.profit) < 1e-6
 
 
-@cache
 def solved(seed, allowed=RULES):
-    """Return a random case with some of a frozenset of rules, and its `verdicts`."""
+    """Return a random case with some of the allowed rules, and its `verdicts`."""
+    return _solved(seed, frozenset(allowed))
+
+
+@lru_cache(maxsize=1000)
+def _solved(seed, allowed):
     return with_verdicts(random_case(random.Random(seed), allowed))
 
 
@@ -169,3 +173,23 @@ def describe(case):
         stated = {name: value for name, value in van._asdict().items() if value != van._field_defaults[name]}
         lines.append(f"vehicle {stated | {'shift': van.shift}}")
     return "\n".join(lines)
+
+
+def single_routes(case, most=None):
+    """Yield plans with one candidate route. With `most`, so many feasible and infeasible ones per vehicle."""
+    for k, verdicts in enumerate(case.verdicts):
+        for feasible in (True, False):
+            routes = [route for route, verdict in verdicts.items() if bool(verdict) == feasible]
+            for route in random.Random(k).sample(routes, min(most or len(routes), len(routes))):
+                yield [list(route) if other == k else [] for other in range(len(case.vehicles))]
+
+
+def check_each(check, seeds, allowed=RULES):
+    """Call `check(seed, case)` for each seed, and print the case on which it fails."""
+    for seed in seeds:
+        case = solved(seed, allowed)
+        try:
+            check(seed, case)
+        except Exception:
+            print(f"seed {seed}\n{describe(case)}")
+            raise
