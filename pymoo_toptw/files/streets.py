@@ -1,21 +1,30 @@
 """Fetch the streets that a plan's routes follow."""
 
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
 from ..model import Plan, Timetable
 from ..model.checks import Floats
 from .loader import Source
 from .travel.roads import Leg, Progress, fetch_legs
 
+# A leg (from, to). If several profiles drive it, each after the first adds its name.
+LegKey = Leg | tuple[int, int, str | None]
 
-def fetch_streets(source: Source, plan: Plan, progress: Progress | None = None) -> dict[Leg, Floats]:
-    """Ask the source's OSRM server for the streets of a plan, for `write_plan` and `plot_routes`.
+
+def fetch_streets(source: Source, plan: Plan, progress: Progress | None = None) -> dict[LegKey, Floats]:
+    """Ask each vehicle's OSRM server for the streets of its route, for `write_plan` and `plot_routes`.
 
     Args:
-        source: From `load`, with the option `osrm`.
+        source: From `load`, with the option `osrm`, or with a profile that has a server.
         plan: A plan for its instance.
         progress: Called with the number of legs that are done and the total number.
 
     Returns:
-        Per leg (from, to), an array of (lon, lat). A leg for which the server finds no road is left out.
+        Per leg (from, to), an array of (lon, lat). A leg for which the server finds no road is left out,
+        and so is a route whose profile has no server. If vehicles of several profiles drive one leg, the
+        later ones have the key (from, to, profile).
 
     Raises:
         ConnectionError: The server cannot be reached, or refuses.
@@ -24,8 +33,35 @@ def fetch_streets(source: Source, plan: Plan, progress: Progress | None = None) 
         raise ValueError("source must come from load(..., osrm=URL)")
     if not isinstance(plan, Plan) or tuple(plan.names) != source.instance.names:
         raise ValueError("plan must be a Plan for the source's instance, such as problem.decode(res.X)")
-    paths = [itinerary(timetable) for timetable in plan.timetables]
-    return fetch_legs(source.roads.server, source.instance.coords, paths, progress or (lambda *_: None))
+    paths, streets = _paths_by_profile(source, plan), dict[LegKey, Floats]()
+    done, total = 0, sum(len(path) - 1 for own in paths.values() for path in own)
+
+    def report(own_done: int, _: int) -> None:
+        if progress:
+            progress(done + own_done, total)
+
+    for profile, own in paths.items():
+        server = source.roads.server_for(profile)
+        assert server is not None
+        for leg, line in fetch_legs(server, source.instance.coords, own, report).items():
+            streets[(*leg, profile) if leg in streets else leg] = line
+        done += sum(len(path) - 1 for path in own)
+    return streets
+
+
+def missing_legs(source: Source, plan: Plan, streets: Mapping[Any, object]) -> int:
+    """Count the legs for which a server was asked, and found no road."""
+    paths = (path for own in _paths_by_profile(source, plan).values() for path in own)
+    return len({leg for path in paths for leg in pairwise(path)} - streets.keys())
+
+
+def _paths_by_profile(source: Source, plan: Plan) -> dict[str | None, list[list[int]]]:
+    """List the nodes of each route that drives, for the profiles that have a server."""
+    paths: dict[str | None, list[list[int]]] = {}
+    for timetable in plan.timetables:
+        if timetable.drives and source.roads and source.roads.server_for(timetable.profile):
+            paths.setdefault(timetable.profile, []).append(itinerary(timetable))
+    return paths
 
 
 def itinerary(timetable: Timetable) -> list[int]:

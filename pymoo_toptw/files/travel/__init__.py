@@ -1,6 +1,7 @@
-"""Travel times between the stops: along straight lines, from the user's file, or from an OSRM server."""
+"""Travel times and distances between the stops: along straight lines, from files, or from OSRM servers."""
 
+from .network import Travel, read_travel
+from .profiles import profile_files, split_profiles
 from .roads import Roads
-from .times import read_travel
 
-__all__ = ["Roads", "read_travel"]
+__all__ = ["Roads", "Travel", "profile_files", "read_travel", "split_profiles"]

@@ -16,7 +16,7 @@ KILOMETRES_PER = {"k(m|ilomet.*)": 1.0, "m|met(er|re|ro)[ns]?": 0.001, "mi|miles
 # A unit of one letter needs a space before it here, since "3s" or "1d" may be the name of a stop.
 _TIME_WORDS = "|".join(word for word in MINUTES_PER if len(word) > 1)
 _WITH_UNIT = re.compile(
-    rf"(0 days )?\d+:\d\d(:\d\d([.,]\d+)?)?|([\d.,]+ ?({_TIME_WORDS}|km)\b ?|[\d.,]+ ([shm]|mi)\b ?)+"
+    rf"(0 days )?\d+:\d\d(:\d\d([.,]\d+)?)?|([\d.,]+ ?({_TIME_WORDS}|km|miles?)\b ?|[\d.,]+ ([shm]|mi)\b ?)+"
 )
 _NUMBER_AND_WORD = re.compile(r"(\d[\d., ]{0,30}?) ?([a-z]+)")
 # The unit that ends a title must be set apart, as in "Time (h)" or "Times in s". "Rush hour" states none.
@@ -65,8 +65,8 @@ class CellReader:
     Args:
         mark: The decimal mark, if it is known.
         scale: The factor for a number without a unit.
-        expects: "distance" if a speed is given, "time" under a heading for times, and otherwise None. It
-            decides whether "5 m" is in metres or in minutes.
+        expects: "distance" if a speed is given, "only distance" if a time is an error, "time" under a
+            heading for times, and otherwise None. It decides whether "5 m" is in metres or in minutes.
 
     Attributes:
         unit: "minutes" or "km", once a cell with a unit has been converted to that.
@@ -84,7 +84,7 @@ class CellReader:
             return math.inf
         parts = _NUMBER_AND_WORD.fullmatch(plain(cell))
         if parts and (km := length_unit(parts[2])) and (parts[2], self._expects) != ("m", "time"):
-            if self._expects != "distance":
+            if self._expects not in ("distance", "only distance"):
                 raise ValueError(f"{quoted(cell)} is a distance: give a speed, or write minutes as min")
             self.unit = self.unit or "km"
             return self._numbers.amount(parts[1]) * km
@@ -94,6 +94,8 @@ class CellReader:
             if self._expects == "time":
                 raise
             raise ValueError(f"{quoted(cell)} is not a number") from None
+        if self._expects == "only distance":
+            raise ValueError(f"{quoted(cell)} is a time, and not a distance")
         if not duration.clock:
             return duration.value * self._scale
         self.unit = "minutes"

@@ -1,9 +1,10 @@
-"""Read a list of legs: a table with a row per leg that gives its origin, its destination and its time."""
+"""Read a list of legs: a table with a row per leg that gives its origin, its destination and its travel."""
 
 import difflib
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import chain, islice
 from typing import NamedTuple
@@ -15,12 +16,12 @@ from ...model import check_size
 from ...model.checks import Floats
 from ..contents import Contents
 from ..messages import prefix_errors, short_list
-from ..options import Options
 from ..sources.grid import HEAD, Row, is_filled
 from ..tables.headings import key, unit
 from ..values.cells import Cell, is_missing, quoted, shown
 from .cells import CellReader, find_decimal_mark, is_text, is_units_row, length_unit, stated_unit
 from .labels import StopLabels, exact_key, loose_key
+from .request import Matrix, Request
 
 # These match headings in lower case, without accents, spaces or punctuation.
 _PLACE = "(id|name|stop|node|place|location|loc|point|index|idx|no|nr|customer|address|ort)*"
@@ -59,25 +60,66 @@ def find_legs(rows: Iterable[Row], names: Sequence[str]) -> Legs | None:
             is_matrix = exact_key(row.cells[targets[0]]) in stops and (
                 exact_key(row.cells[origins[0]]) in stops or stops <= set(map(exact_key, row.cells))
             )
-            if not is_matrix or any(_is_time(cell) or _is_distance(cell) for cell in row.cells):
+            if not is_matrix or any(is_time(cell) or is_distance(cell) for cell in row.cells):
                 return Legs(row, origins[0], targets[0], filled)
     return None
 
 
-def read_legs(
-    legs: Legs, default_mark: str | None, contents: Contents, options: Options
-) -> tuple[Floats, str | None]:
-    """Return the matrix, and its unit if the list states one: "minutes" or "km"."""
+class Column(NamedTuple):
+    """A column of times or distances. `scale` converts its bare numbers to `unit`, if it has one."""
+
+    position: int
+    scale: float
+    unit: str | None
+
+
+class Entries(NamedTuple):
+    """The places that a list names, and per leg its row, its two places and its cells by column."""
+
+    labels: list[str]
+    row_numbers: list[int]
+    ends: NDArray[np.intp]
+    cells: dict[int, list[Cell]]
+
+
+def read_legs(legs: Legs, default_mark: str | None, contents: Contents, request: Request) -> Matrix:
+    """Return the matrix of the list's travel, with the distances beside its times if they are asked for."""
     stops, header = StopLabels(contents), legs.header
     legs, headings = _merge_units_row(legs)
-    column, scale, stated = _travel_column(headings, options.speed is not None)
+    column = _travel_column(headings, request)
+    beside = [] if request.prefers_distances or not request.keep_distances else _distance_columns(headings)
+    entries = _entries(legs, [column.position, *beside], stops)
+
+    def read(column: Column, expects: str, messages: Contents) -> Matrix:
+        cells = entries.cells[column.position]
+        mark = request.options.decimal or find_decimal_mark(cells, default_mark)
+        reader = CellReader(mark, column.scale, expects)
+        amounts = _amounts(cells, entries.row_numbers, reader)
+        values = _matrix(entries.ends, amounts, entries.row_numbers, len(entries.labels))
+        messages.notes.append(f"The legs are those of the column {quoted(header.cells[column.position])}.")
+        values = _add_return_legs(_between_stops(values, entries.labels, stops, messages), messages)
+        return Matrix(values, column.unit or reader.unit, "the list of legs")
+
+    def read_distances() -> Matrix:
+        position = _only_one(beside, headings, "the distance", "km, metres or miles")
+        quiet = replace(contents, notes=[], warnings=[])  # The times have led to the same messages.
+        return read(_distance_column(position, headings, request), "only distance", quiet)
+
+    if request.only_distances:
+        return read(column, "only distance", contents)
+    if request.prefers_distances:
+        return read(column, "time" if column.unit == "minutes" else "distance", contents)
+    times = read(column, "time", contents)
+    return times._replace(distances=request.beside_times(read_distances, contents.notes) if beside else None)
+
+
+def _entries(legs: Legs, positions: list[int], stops: StopLabels) -> Entries:
     labels: dict[str, int] = {}
     index = cache(lambda cell: labels.setdefault(exact_key(cell), len(labels)))
-    numbers, ends, cells = [], [], []
+    header, numbers, ends = legs.header, [], []
+    cells: dict[int, list[Cell]] = {position: [] for position in positions}
     for row in legs.rows:
-        origin, target, cell = (
-            row.cells[k] if k < len(row.cells) else "" for k in (legs.origin, legs.target, column)
-        )
+        origin, target = row.cell(legs.origin), row.cell(legs.target)
         if row.cells == header.cells:
             continue
         if origin == "" or target == "":
@@ -90,15 +132,10 @@ def read_legs(
             )
         numbers.append(row.number)
         ends.append((index(origin), index(target)))
-        cells.append(cell)
+        for position, column in cells.items():
+            column.append(row.cell(position))
     check_size(len(labels))
-    expects = "time" if options.speed is None or stated == "minutes" else "distance"
-    reader = CellReader(options.decimal or find_decimal_mark(cells, default_mark), scale, expects)
-    amounts = _amounts(cells, numbers, reader)
-    values = _matrix(np.array(ends, dtype=np.intp).reshape(-1, 2), amounts, numbers, len(labels))
-    contents.notes.append(f"The legs are those of the column {quoted(header.cells[column])}.")
-    values = _between_stops(values, list(labels), stops, contents)
-    return _add_return_legs(values, contents), stated or reader.unit
+    return Entries(list(labels), numbers, np.array(ends, dtype=np.intp).reshape(-1, 2), cells)
 
 
 def _merge_units_row(legs: Legs) -> tuple[Legs, list[Cell]]:
@@ -122,40 +159,59 @@ def _is_total_or_comment(row: Row, stops: StopLabels) -> bool:
     )
 
 
-def _is_time(heading: Cell) -> bool:
+def is_time(heading: Cell) -> bool:
     return unit(heading) is not None or bool(TIME.search(key(heading)))
 
 
-def _is_distance(heading: Cell) -> bool:
-    return not _is_time(heading) and (length_unit(heading) is not None or bool(DISTANCE.search(key(heading))))
+def is_distance(heading: Cell) -> bool:
+    return not is_time(heading) and (length_unit(heading) is not None or bool(DISTANCE.search(key(heading))))
 
 
-def _travel_column(headings: list[Cell], has_speed: bool) -> tuple[int, float, str | None]:
-    """Return the column of the travel, its factor to minutes or km, and that unit if the heading states one.
-
-    With a speed, a column of distances is preferred to one of times.
-    """
-    others = [
+def _value_columns(headings: list[Cell]) -> list[int]:
+    """List the columns that have a heading, other than those of the legs' ends."""
+    return [
         k
         for k, cell in enumerate(headings)
         if cell != "" and not (FROM.fullmatch(key(cell)) or TO.fullmatch(key(cell)))
     ]
-    times, distances = ([k for k in others if test(headings[k])] for test in (_is_time, _is_distance))
-    chosen = (distances if has_speed else []) or times or distances or others
+
+
+def _distance_columns(headings: list[Cell]) -> list[int]:
+    return [k for k in _value_columns(headings) if is_distance(headings[k])]
+
+
+def _travel_column(headings: list[Cell], request: Request) -> Column:
+    """Return the column of the travel. With a speed, a column of distances is preferred to one of times."""
+    others, distances = _value_columns(headings), _distance_columns(headings)
+    times = [k for k in others if is_time(headings[k])]
+    if request.only_distances:
+        chosen = distances or [k for k in others if k not in times]
+        position = _only_one(chosen, headings, "the distance", "km, metres or miles")
+        return _distance_column(position, headings, request)
+    chosen = (distances if request.prefers_distances else []) or times or distances or others
     if len(chosen) > 1 and len(with_unit := [k for k in chosen if unit(headings[k])]) == 1:
         chosen = with_unit
-    if len(chosen) != 1:
-        both = " and ".join(quoted(headings[k]) for k in chosen[:2])
-        cause = f"the columns {both} could each be the travel" if chosen else "the legs have no times"
-        raise ValueError(f"{cause}: give it one column, headed minutes, seconds or hours")
-    column = chosen[0]
-    if column in distances:
-        if not has_speed:
-            raise ValueError(f"the column {quoted(headings[column])} holds distances: give a speed")
-        scale = length_unit(headings[column])
-        return column, scale or 1, "km" if scale else None
-    scale = unit(headings[column])
-    return column, scale or 1, "minutes" if scale else None
+    position = _only_one(chosen, headings, "the travel", "minutes, seconds or hours")
+    if request.prefers_distances and position not in times:
+        return _distance_column(position, headings, request)
+    if position in distances:
+        raise ValueError(f"the column {quoted(headings[position])} holds distances: give a speed")
+    scale = unit(headings[position])
+    return Column(position, scale or 1, "minutes" if scale else None)
+
+
+def _distance_column(position: int, headings: list[Cell], request: Request) -> Column:
+    scale = length_unit(headings[position]) or request.km_per_unit
+    return Column(position, scale or 1, "km" if scale else None)
+
+
+def _only_one(positions: list[int], headings: list[Cell], quantity: str, units: str) -> int:
+    if len(positions) != 1:
+        both = " and ".join(quoted(headings[k]) for k in positions[:2])
+        absent = "the legs have no times" if quantity == "the travel" else "the legs have no distances"
+        cause = f"the columns {both} could each be {quantity}" if positions else absent
+        raise ValueError(f"{cause}: give it one column, headed {units}")
+    return positions[0]
 
 
 def _amounts(cells: Sequence[Cell], row_numbers: Sequence[int], reader: CellReader) -> Floats:

@@ -1,4 +1,4 @@
-"""Read the option `matrix`: a matrix with or without labels, a list of legs, or a routing engine's reply."""
+"""Read times or distances: a matrix with or without labels, a list of legs, or a routing engine's reply."""
 
 import os
 import re
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -22,38 +22,31 @@ from ..sources.text import decode, read_bytes
 from ..sources.workbook import is_workbook, read_sheets
 from ..values.durations import MINUTES_PER
 from .bulk import Line, LongRow, parse_json, python_cells, read_lines, unparsed_cells
-from .cells import CellReader, find_decimal_mark, stated_unit
+from .cells import CellReader, find_decimal_mark, length_unit, stated_unit
 from .labels import StopLabels
 from .layout import find_layout
-from .legs import find_legs, read_legs
-from .replies import parse_reply
-from .waypoints import match_reply
+from .legs import find_legs, is_distance, is_time, read_legs
+from .request import Matrices, Matrix, Request
+from .saved_replies import read_reply
 
 MAX_BYTES = 1_000_000_000  # This is enough for a matrix with the largest number of nodes.
 ONE_TRIANGLE = "only one triangle is filled: fill in both directions, with inf where there is no way"
 DELIMITERS = "\t;|,"  # In order of precedence. A text with none of them is split at spaces.
 
 
-class Matrix(NamedTuple):
-    """Travel with one row and one column per node, in their order. NaN and inf are both an unusable arc."""
-
-    values: Floats
-    unit: str | None = None  # "minutes" or "km", if the source states it.
-    origin: str = "the matrix"  # What messages call the source.
-
-
-def read_matrix(contents: Contents, options: Options) -> Matrix:
-    source = options.matrix
+def read_matrices(contents: Contents, request: Request) -> Matrices:
+    """Read the source that the option `matrix` or `distances` names."""
+    source = getattr(request.options, request.option)
     if not isinstance(source, str | os.PathLike):
-        with prefix_errors("matrix"):
-            return _from_python(source, contents, options)
-    with prefix_errors(f"the matrix {os.fspath(source)}"):
+        with prefix_errors(request.option):
+            return _from_python(source, contents, request)
+    with prefix_errors(f"the {request.option} {os.fspath(source)}"):
         data = read_bytes(source, MAX_BYTES)
         if is_workbook(data):
-            return _from_workbook(data, contents, options)
-        text = decode(data, options.encoding, contents.notes)
+            return Matrices(_from_workbook(data, contents, request))
+        text = decode(data, request.options.encoding, contents.notes)
         del data
-        return _from_text(text, contents, options)
+        return _from_json(text, contents, request) or Matrices(_from_text(text, contents, request))
 
 
 def submatrix(values: Floats, rows: list[int], columns: list[int]) -> Floats:
@@ -67,51 +60,62 @@ def times_are_minutes(contents: Contents, options: Options) -> bool:
     return contents.clock or contents.geographic or options.shift_on_clock
 
 
-def _from_workbook(data: bytes, contents: Contents, options: Options) -> Matrix:
-    """Read the only sheet. Of several sheets, read the only one that holds travel between the stops."""
+def _from_workbook(data: bytes, contents: Contents, request: Request) -> Matrix:
+    """Read the only sheet. Of several sheets, read the one with travel between the stops.
+
+    If several hold such travel, their names may tell the times from the distances.
+    """
     sheets, found, errors = read_sheets(data), {}, []
     for name, sheet in sheets.items():
         trial = replace(contents, notes=[], warnings=[])
         try:
-            found[name] = _from_rows(sheet.rows, trial, options), trial
+            found[name] = _from_rows(sheet.rows, trial, request), trial
         except ValueError as error:
             if len(sheets) == 1:
                 raise
             errors.append(f"sheet {name!r}: {error}")
+    named = [name for name in found if (is_distance if request.prefers_distances else is_time)(name)]
+    if len(named) == 1:
+        found = {named[0]: found[named[0]]}
     if len(found) != 1:
         causes = f" ({'; '.join(errors[:3])})" if errors and not found else ""
         raise ValueError(f"it has {len(sheets)} sheets with data: save the matrix by itself{causes}")
     name, (matrix, trial) = found.popitem()
-    if errors:
+    if len(sheets) > 1:
         contents.notes.append(f"Of the matrix's {len(sheets)} sheets, {name!r} was read.")
     contents.notes += trial.notes
     contents.warnings += trial.warnings
     return matrix
 
 
-def _from_rows(rows: list[Row], contents: Contents, options: Options) -> Matrix:
+def _from_rows(rows: list[Row], contents: Contents, request: Request) -> Matrix:
     if legs := find_legs(rows, contents.names):
-        return Matrix(*read_legs(legs, ".", contents, options), "the list of legs")
-    return _from_cells([Line(row.place, row.cells) for row in rows], contents, options)
+        return read_legs(legs, ".", contents, request)
+    return _from_cells([Line(row.place, row.cells) for row in rows], contents, request)
 
 
-def _from_text(text: str, contents: Contents, options: Options) -> Matrix:
-    if re.match(r"\s*(//.*\s*)?(\{|\[\s*[\[{])", text):
-        try:
-            data = parse_json(text)
-        except (ValueError, RecursionError) as error:
-            raise ValueError(f"it is not valid JSON: {error}") from None
-        return _from_python(data, contents, options)
+def _from_json(text: str, contents: Contents, request: Request) -> Matrices | None:
+    """Return None if the text is not JSON."""
+    if not re.match(r"\s*(//.*\s*)?(\{|\[\s*[\[{])", text):
+        return None
+    try:
+        data = parse_json(text)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"it is not valid JSON: {error}") from None
+    return _from_python(data, contents, request)
+
+
+def _from_text(text: str, contents: Contents, request: Request) -> Matrix:
     for delimiter in DELIMITERS + " ":
         is_list = find_legs(_first_rows(text, delimiter), contents.names)
         if is_list and (legs := find_legs(split_rows(text, delimiter), contents.names)):
             default_mark = None if delimiter == ";" else "."
-            return Matrix(*read_legs(legs, default_mark, contents, options), "the list of legs")
+            return read_legs(legs, default_mark, contents, request)
     lines = text.split("\n")
     delimiter = _find_delimiter(lines)
     if delimiter == " ":
         lines = [line.rstrip(" ") for line in lines]
-    return _from_lines(*read_lines(lines, delimiter, options.decimal), contents, options)
+    return _from_lines(*read_lines(lines, delimiter, request.options.decimal), contents, request)
 
 
 def _first_rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -127,19 +131,22 @@ def _find_delimiter(lines: list[str]) -> str:
     return next(chain(usual, (mark for mark in DELIMITERS if last and mark in last[-1])), " ")
 
 
-def _from_python(source: Any, contents: Contents, options: Options) -> Matrix:
+def _from_python(source: Any, contents: Contents, request: Request) -> Matrices:
     if isinstance(source, Mapping):
-        reply = parse_reply(source, has_speed=options.speed is not None)
-        values = reply.converted(np.ix_(*match_reply(reply, contents)))
-        return Matrix(values, reply.unit, f"{reply.engine}'s {reply.key}")
+        return read_reply(source, contents, request)
+    return Matrices(_from_values(source, contents, request))
+
+
+def _from_values(source: Any, contents: Contents, request: Request) -> Matrix:
     if isinstance(source, np.ndarray) and source.shape == (len(contents.names),) * 2:
-        values = checks.array("matrix", source, source.shape, infinite=True)
+        values = checks.array(request.option, source, source.shape, infinite=True)
         _refuse_zero_triangle(values)
-        return Matrix(values)
+        scale = request.km_per_unit if request.prefers_distances else None
+        return Matrix(values * scale, "km") if scale else Matrix(values)
     rows = _python_rows(source)
     if legs := find_legs((Row(k, list(map(as_cell, row))) for k, row in enumerate(rows)), contents.names):
-        return Matrix(*read_legs(legs, ".", contents, options), "the list of legs")
-    return _from_cells([Line(f"row {k}", python_cells(row)) for k, row in enumerate(rows)], contents, options)
+        return read_legs(legs, ".", contents, request)
+    return _from_cells([Line(f"row {k}", python_cells(row)) for k, row in enumerate(rows)], contents, request)
 
 
 def _python_rows(source: Any) -> Sequence[Sequence[Any]]:
@@ -158,17 +165,23 @@ def _python_rows(source: Any) -> Sequence[Sequence[Any]]:
     raise ValueError("it must be a path, a DataFrame, a routing reply, a list of legs or rows of numbers")
 
 
-def _from_cells(lines: list[Line], contents: Contents, options: Options) -> Matrix:
+def _from_cells(lines: list[Line], contents: Contents, request: Request) -> Matrix:
     texts = chain.from_iterable(unparsed_cells(line.cells) for line in lines)
-    return _from_lines(lines, options.decimal or find_decimal_mark(texts, "."), contents, options)
+    return _from_lines(lines, request.options.decimal or find_decimal_mark(texts, "."), contents, request)
 
 
-def _from_lines(lines: list[Line], mark: str | None, contents: Contents, options: Options) -> Matrix:
+def _from_lines(lines: list[Line], mark: str | None, contents: Contents, request: Request) -> Matrix:
     stops = StopLabels(contents)
     rows, row_labels, column_labels, captions = find_layout(lines, stops)
     _refuse_empty_triangle(rows)
-    scale = _minutes_per(stated_unit(captions), contents, options)
-    reader = CellReader(mark, scale or 1, None if options.speed is None else "distance")
+    title = stated_unit(captions)
+    if request.only_distances:
+        scale, unit, expects = _kilometres_per(title, request), "km", "only distance"
+    elif request.prefers_distances:
+        scale, unit, expects = request.km_per_unit and _kilometres_per(title, request), "km", "distance"
+    else:
+        scale, unit, expects = _minutes_per(title, contents, request.options), "minutes", None
+    reader = CellReader(mark, scale or 1, expects)
     values = _values(rows, reader, scale or 1)
     _refuse_zero_triangle(values)
     down, across = stops.positions(row_labels or column_labels), stops.positions(column_labels or row_labels)
@@ -179,12 +192,19 @@ def _from_lines(lines: list[Line], mark: str | None, contents: Contents, options
         down, across = (down, across) if values[other].any() else other
     values = submatrix(values, down, across)
     _check_diagonal(values, contents)
-    return Matrix(values, "minutes" if scale else reader.unit)
+    return Matrix(values, unit) if scale else Matrix(values, reader.unit, title_unit=title)
+
+
+def _kilometres_per(unit: str, request: Request) -> float | None:
+    """Return the factor for the unit in a title, or else for the one that the options give."""
+    if unit and length_unit(unit) is None:
+        raise ValueError(f"it is headed {unit!r}, so it holds times, and not distances")
+    return length_unit(unit) or request.km_per_unit
 
 
 def _minutes_per(unit: str, contents: Contents, options: Options) -> float | None:
-    """Return the factor for the unit in a title. It applies only to times in minutes, without a speed."""
-    if not unit or options.speed is not None or not times_are_minutes(contents, options):
+    """Return the factor for the unit in a title. It applies only if the problem's times are minutes."""
+    if not unit or not times_are_minutes(contents, options):
         return None
     if unit not in MINUTES_PER:
         contents.warnings.append(f"The matrix is headed {unit!r}, but is read as minutes: give a speed.")

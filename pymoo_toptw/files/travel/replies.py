@@ -19,6 +19,13 @@ TIME_TABLES = {
     GRAPHHOPPER: ("times", 'ask GraphHopper for out_arrays=["times"]'),
     OPENROUTESERVICE: ("durations", 'ask openrouteservice for metrics=["duration"]'),
 }
+# Per engine: how to ask for its distances.
+DISTANCE_REQUESTS = {
+    OSRM: "ask OSRM's table service for annotations=duration,distance",
+    VALHALLA: "save the whole reply of Valhalla's sources_to_targets",
+    GRAPHHOPPER: 'ask GraphHopper for out_arrays=["times", "distances"]',
+    OPENROUTESERVICE: 'ask openrouteservice for metrics=["duration", "distance"]',
+}
 
 
 @dataclass(frozen=True)
@@ -54,19 +61,47 @@ class Reply:
 
 def parse_reply(data: Mapping[str, Any], *, has_speed: bool = False) -> Reply:
     """Read a reply's times. If it has only distances and a speed is given, read those."""
-    if isinstance(data.get("solution"), Mapping):  # GraphHopper's batch service wraps its matrix.
-        data = data["solution"]
+    data = _unwrapped(data)
     engine = _engine(data)
-    tables = _valhalla_tables(data["sources_to_targets"]) if "sources_to_targets" in data else data
     key, advice = TIME_TABLES[engine]
-    unit, per_unit = "minutes", 60.0
-    if tables.get(key) is None:
+    if (times := _rows(data, key)) is not None:
+        return _reply(data, engine, key, times, "minutes", 60.0)
+    _raise_if_refused(data, engine)
+    if not (has_speed and has_distances(data)):
+        remedy = advice + ", or give a speed for its distances" * has_distances(data)
+        raise ValueError(f"the reply has no {key}: {remedy}")
+    return parse_distances(data)
+
+
+def parse_distances(data: Mapping[str, Any]) -> Reply:
+    """Read a reply's distances."""
+    data = _unwrapped(data)
+    engine = _engine(data)
+    if (distances := _rows(data, "distances")) is None:
         _raise_if_refused(data, engine)
-        if tables.get("distances") is None or not has_speed:
-            remedy = advice + ", or give a speed for its distances" * (tables.get("distances") is not None)
-            raise ValueError(f"the reply has no {key}: {remedy}")
-        key, unit, per_unit = "distances", "km", 1 / _kilometres_per_unit(data, engine)
-    table = _table(tables[key], key)
+        raise ValueError(f"the reply has no distances: {DISTANCE_REQUESTS[engine]}")
+    return _reply(data, engine, "distances", distances, "km", 1 / _kilometres_per_unit(data, engine))
+
+
+def has_distances(data: Mapping[str, Any]) -> bool:
+    return _rows(_unwrapped(data), "distances") is not None
+
+
+def _unwrapped(data: Mapping[str, Any]) -> Mapping[str, Any]:
+    """GraphHopper's batch service wraps its matrix."""
+    return data["solution"] if isinstance(data.get("solution"), Mapping) else data
+
+
+def _rows(data: Mapping[str, Any], key: str) -> Any:
+    """Return one table of a reply, or None. Valhalla's verbose reply has rows with an object per cell."""
+    tables = data.get("sources_to_targets", data)
+    if isinstance(tables, Mapping):
+        return tables.get(key)
+    return _valhalla_rows(tables, "distance" if key == "distances" else "time")
+
+
+def _reply(data: Mapping[str, Any], engine: str, key: str, rows: Any, unit: str, per_unit: float) -> Reply:
+    table = _table(rows, key)
     sources = _waypoints(data, "sources", table.shape[0])
     destinations = _waypoints(data, "targets" if "targets" in data else "destinations", table.shape[1])
     return Reply(engine, key, table, unit, per_unit, sources, destinations, data.get("fallback_speed_cells"))
@@ -116,23 +151,23 @@ def _kilometres_per_unit(data: Mapping[str, Any], engine: str) -> float:
     return scale
 
 
-def _valhalla_tables(matrix: Any) -> Mapping[str, Any]:
-    """Valhalla's concise reply holds plain tables. Its verbose reply has rows with an object per cell."""
-    if isinstance(matrix, Mapping):
-        return matrix
+def _valhalla_rows(matrix: Any, field: str) -> list[list[Any]] | None:
+    """Collect the "time" or the "distance" of each cell. Return None for distances that are left out."""
     try:
         rows = matrix if isinstance(matrix[0], list | tuple) else [matrix]
+        if field == "distance" and field not in rows[0][0]:
+            return None
         cells = {
-            (int(cell.get("from_index", i)), int(cell.get("to_index", j))): cell["time"]
+            (int(cell.get("from_index", i)), int(cell.get("to_index", j))): cell[field]
             for i, row in enumerate(rows)
             for j, cell in enumerate(row)
         }
         height, width = (len(set(indices)) for indices in zip(*cells, strict=True))
         if len(cells) == sum(map(len, rows)):
-            return {"durations": [[cells[i, j] for j in range(width)] for i in range(height)]}
+            return [[cells[i, j] for j in range(width)] for i in range(height)]
     except (TypeError, LookupError, AttributeError, ValueError, OverflowError):
         pass
-    raise ValueError("sources_to_targets must hold one object with a time for each from_index and to_index")
+    raise ValueError(f"sources_to_targets must hold one object with a {field} for each from_index and to_index")
 
 
 def _table(rows: Any, key: str) -> Floats:

@@ -1,18 +1,20 @@
-"""Fetch travel times and street geometry from an OSRM server, in requests that fit its limits."""
+"""Fetch travel times, distances and streets from an OSRM server, in requests that fit its limits."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model.checks import Floats
-from .replies import parse_reply
+from .replies import has_distances, parse_distances, parse_reply
 from .server import Refused, Server
 
 TILE = 100  # OSRM's default --max-table-size. A request may have this many sources and as many destinations.
 LEGS = 50  # The most legs in one request for streets.
+NO_DISTANCES = ("InvalidQuery", "InvalidOptions", "NotImplemented")  # A server without distances answers so.
 
 Progress = Callable[[int, int], object]  # It is called with the work done and the total.
 Leg = tuple[int, int]
@@ -20,16 +22,38 @@ Leg = tuple[int, int]
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """An OSRM server. If the times came from it, `waypoints` has a row per stop, as `Reply.sources` has."""
+    """The OSRM servers that were named, and what they gave.
 
-    server: Server
+    Attributes:
+        server: That of the vehicles without a profile, if they have one.
+        waypoints: If the times came from `server`, a row per stop, as `Reply.sources` has.
+        distances: The kilometres that it gave with those times, if they were kept.
+        profiles: The same for each profile that has a server.
+    """
+
+    server: Server | None
     waypoints: Floats | None = None
+    distances: Floats | None = None
+    profiles: Mapping[str, "Roads"] = field(default_factory=dict)
+
+    def server_for(self, profile: str | None) -> Server | None:
+        roads = self if profile is None else self.profiles.get(profile)
+        return None if roads is None else roads.server
 
 
-def fetch_table(server: Server, coords: Floats, progress: Progress) -> tuple[Floats, Floats]:
-    """Return the minutes between all points, with NaN where there is no route, and the points' waypoints."""
+class RoadTable(NamedTuple):
+    """The travel from some points to others, with NaN or inf where there is no route."""
+
+    minutes: Floats
+    kilometres: Floats | None  # None if they were not asked for, or the server gives none.
+    waypoints: Floats  # Those of the origins.
+
+
+def fetch_table(server: Server, coords: Floats, progress: Progress, with_distances: bool) -> RoadTable:
+    """Return the travel between all points."""
     n = len(coords)
-    seconds, points = np.empty((n, n)), np.empty((n, 3))
+    minutes, points = np.empty((n, n)), np.empty((n, 3))
+    kilometres = np.empty((n, n)) if with_distances else None
     side, done, tiles = TILE, 0, [(range(n), range(n))]
     progress(done, n * n)
     while tiles:
@@ -38,33 +62,47 @@ def fetch_table(server: Server, coords: Floats, progress: Progress) -> tuple[Flo
             tiles += reversed(list(product(_chunks(rows, side), _chunks(columns, side))))
             continue
         try:
-            seconds[np.ix_(rows, columns)], points[rows] = _fetch_tile(server, coords[rows], coords[columns])
+            tile = _fetch_tile(server, coords[rows], coords[columns], kilometres is not None)
         except Refused as error:
-            side = (max(len(rows), len(columns)) + 1) // 2
-            if error.code != "TooBig" or len(rows) == len(columns) == 1:
+            if error.code in NO_DISTANCES and kilometres is not None:
+                kilometres = None
+            elif error.code == "TooBig" and len(rows) * len(columns) > 1:
+                side = (max(len(rows), len(columns)) + 1) // 2
+            else:
                 raise
             tiles.append((rows, columns))
+            continue
+        minutes[np.ix_(rows, columns)], points[rows] = tile.minutes, tile.waypoints
+        if kilometres is None or tile.kilometres is None:
+            kilometres = None
         else:
-            done += len(rows) * len(columns)
-            progress(done, n * n)
-    seconds /= 60
-    return seconds, points
+            kilometres[np.ix_(rows, columns)] = tile.kilometres
+        done += len(rows) * len(columns)
+        progress(done, n * n)
+    return RoadTable(minutes, kilometres, points)
 
 
 def _chunks(nodes: range, size: int) -> list[range]:
     return [nodes[start : start + size] for start in range(0, len(nodes), size)]
 
 
-def _fetch_tile(server: Server, origins: Floats, targets: Floats) -> tuple[Floats, Floats]:
+def _fetch_tile(server: Server, origins: Floats, targets: Floats, with_distances: bool) -> RoadTable:
     shape, indices = (len(origins), len(targets)), [str(k) for k in range(len(origins) + len(targets))]
-    sides = {"sources": ";".join(indices[: len(origins)]), "destinations": ";".join(indices[len(origins) :])}
-    reply = server.ask("table", np.concatenate([origins, targets]), **sides)
+    query = {"sources": ";".join(indices[: len(origins)]), "destinations": ";".join(indices[len(origins) :])}
+    query |= {"annotations": "duration,distance"} if with_distances else {}
+    reply = server.ask("table", np.concatenate([origins, targets]), **query)
     with _checking_reply(server):
-        table = parse_reply(reply)
-        seconds, points = table.table, table.sources
-        if seconds.shape != shape:
-            raise ValueError(f"the durations must be {shape[0]} by {shape[1]}")
-    return seconds, np.column_stack([origins, np.full(len(origins), np.nan)]) if points is None else points
+        times = parse_reply(reply)
+        distances = parse_distances(reply) if with_distances and has_distances(reply) else None
+        for each in filter(None, (times, distances)):
+            if each.table.shape != shape:
+                raise ValueError(f"the {each.key} must be {shape[0]} by {shape[1]}")
+    unmoved = np.column_stack([origins, np.full(len(origins), np.nan)])
+    return RoadTable(
+        times.table / times.per_unit,
+        None if distances is None else distances.table / distances.per_unit,
+        unmoved if times.sources is None else times.sources,
+    )
 
 
 def fetch_legs(
