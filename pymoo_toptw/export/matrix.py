@@ -31,7 +31,9 @@ def write_matrix(source: Source, path: str | os.PathLike[str]) -> None:
         raise ValueError(f"source must come from files.load, and not be {type(source).__name__}")
     path, instance, roads = Path(path), source.instance, source.roads or Roads(None)
     profiles = {name: own for name, own in roads.profiles.items() if own.waypoints is not None}
-    check_matrix_target(path, from_server=roads.waypoints is not None or bool(profiles), profiles=bool(profiles))
+    check_matrix_target(
+        path, from_server=roads.waypoints is not None or bool(profiles), profiles=bool(profiles)
+    )
     if path.suffix.lower() == ".json":
         text = _as_replies(instance, roads, profiles)
     elif roads.distances is not None and any(map(counts_distance, instance.vehicles)):

@@ -17,8 +17,7 @@ from .options import Options
 from .sources.text import name_of
 from .tables.limits import amounts_of
 from .tables.vehicles import vehicles
-from .travel import Roads, read_travel
-from .travel.times import Travel
+from .travel import Roads, Travel, read_travel
 from .values.clock import DAY
 
 
@@ -134,11 +133,13 @@ def _assemble(contents: Contents, options: Options) -> Source:
     def kept(values: Any) -> Any:
         return None if values is None else [values[node] for node in keep]
 
-    travel = _travel(contents, keep, options)
+    travel = _travel(contents, keep, options, fleet)
     instance = Instance(
         prize=kept(contents.prize),
         travel=travel.times,
         metric=travel.metric,
+        distance=travel.distance,
+        profiles=travel.profiles,
         coords=kept(contents.coords),
         service=kept(contents.service),
         windows=kept(windows),
@@ -151,7 +152,7 @@ def _assemble(contents: Contents, options: Options) -> Source:
         only_days=kept(contents.only_days),
         limits={**(contents.limits or {}), **limits},
         day_limits=day_limits,
-        vehicles=[_renumbered(vehicle, keep) for vehicle in fleet],
+        vehicles=[_renumbered(vehicle, keep) for vehicle in travel.vehicles],
     )
     clock = contents.clock or (options.shift_on_clock and (options.days or 1) == 1)
     return Source(
@@ -164,15 +165,18 @@ def _assemble(contents: Contents, options: Options) -> Source:
         travel.roads,
         tuple(kept(contents.windows)),
         ids=tuple(kept(contents.ids) or ()),
+        distance_unit=travel.distance_unit,
     )
 
 
-def _travel(contents: Contents, keep: list[int], options: Options) -> Travel:
+def _travel(contents: Contents, keep: list[int], options: Options, fleet: list[Vehicle]) -> Travel:
     """Read the travel times. A matrix may include the skipped rows, or lack them."""
     try:
-        return read_travel(contents, keep, options)
+        return read_travel(contents, keep, options, fleet)
     except ValueError:
-        if not contents.skipped or options.matrix is None:
+        if not contents.skipped or all(
+            each is None for each in (options.matrix, options.distances, options.profiles)
+        ):
             raise
     sound = [node for node in range(len(contents.names)) if node not in contents.skipped]
     rest = replace(
@@ -182,7 +186,7 @@ def _travel(contents: Contents, keep: list[int], options: Options) -> Travel:
         coords=None if contents.coords is None else contents.coords[sound],
     )
     position = {node: k for k, node in enumerate(sound)}
-    return read_travel(rest, [position[node] for node in keep], options)
+    return read_travel(rest, [position[node] for node in keep], options, fleet)
 
 
 def _kept(contents: Contents, depots: set[int], customers: int | None) -> list[int]:

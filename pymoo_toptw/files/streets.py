@@ -7,13 +7,10 @@ from typing import Any
 from ..model import Plan, Timetable
 from ..model.checks import Floats
 from .loader import Source
-from .travel.roads import Leg, Progress, fetch_legs
-
-# A leg (from, to). If several profiles drive it, each after the first adds its name.
-LegKey = Leg | tuple[int, int, str | None]
+from .travel.roads import Progress, fetch_legs
 
 
-def fetch_streets(source: Source, plan: Plan, progress: Progress | None = None) -> dict[LegKey, Floats]:
+def fetch_streets(source: Source, plan: Plan, progress: Progress | None = None) -> dict[Any, Floats]:
     """Ask each vehicle's OSRM server for the streets of its route, for `write_plan` and `plot_routes`.
 
     Args:
@@ -33,7 +30,7 @@ def fetch_streets(source: Source, plan: Plan, progress: Progress | None = None) 
         raise ValueError("source must come from load(..., osrm=URL)")
     if not isinstance(plan, Plan) or tuple(plan.names) != source.instance.names:
         raise ValueError("plan must be a Plan for the source's instance, such as problem.decode(res.X)")
-    paths, streets = _paths_by_profile(source, plan), dict[LegKey, Floats]()
+    paths, streets = _paths_by_profile(source, plan), dict[Any, Floats]()
     done, total = 0, sum(len(path) - 1 for own in paths.values() for path in own)
 
     def report(own_done: int, _: int) -> None:
@@ -59,8 +56,9 @@ def _paths_by_profile(source: Source, plan: Plan) -> dict[str | None, list[list[
     """List the nodes of each route that drives, for the profiles that have a server."""
     paths: dict[str | None, list[list[int]]] = {}
     for timetable in plan.timetables:
-        if timetable.drives and source.roads and source.roads.server_for(timetable.profile):
-            paths.setdefault(timetable.profile, []).append(itinerary(timetable))
+        profile = getattr(timetable, "profile", None)
+        if timetable.drives and source.roads and source.roads.server_for(profile):
+            paths.setdefault(profile, []).append(itinerary(timetable))
     return paths
 
 

@@ -167,5 +167,7 @@ def common_unit(distances: Mapping[str | None, Distances], warnings: list[str]) 
     """Return the unit of all profiles' distances."""
     bare = [each.origin for each in distances.values() if not each.unit]
     if 0 < len(bare) < len(distances):
-        warnings.append(f"Some profiles' distances are in km, so those of {bare[0]} are taken to be in km too.")
+        warnings.append(
+            f"Some profiles' distances are in km, so those of {bare[0]} are taken to be in km too."
+        )
     return "km" if len(bare) < len(distances) else ""

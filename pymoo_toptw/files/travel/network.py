@@ -13,7 +13,14 @@ from ...model.distances import LazyDistances
 from ..contents import Contents
 from ..messages import short_list
 from ..options import Options
-from .distances import ALWAYS_KEPT, Distances, checked_distances, common_unit, counts_distance, for_all_profiles
+from .distances import (
+    ALWAYS_KEPT,
+    Distances,
+    checked_distances,
+    common_unit,
+    counts_distance,
+    for_all_profiles,
+)
 from .matrix import read_matrices
 from .profiles import options_by_profile, speaking_of, spelled, with_known_profiles, without_sources
 from .request import Matrices, Matrix, Request
@@ -47,7 +54,7 @@ def read_travel(contents: Contents, keep: list[int], options: Options, fleet: Se
     sources = _sources(contents, Request(options, keep_distances=kept, needs_distances=needed))
     names = [name for name in sources if name is not None]
     vehicles = with_known_profiles(fleet, names)
-    _point_out_unused(names, vehicles, contents)
+    _point_out_unused(list(options.profiles or ()), vehicles, contents)
     stated = _stated_distances(sources[None].request, contents, keep)
     if names and all(vehicle.profile for vehicle in vehicles) and not _names_travel(sources[None]):
         del sources[None]  # No vehicle needs a matrix of its own, so the first profile's will do.
@@ -87,7 +94,9 @@ def _sources(contents: Contents, request: Request) -> dict[str | None, _Source]:
         sources[name] = _Source(replace(request, options=own, profile=name), matrix)
         with speaking_of(name, contents) as messages:
             if own.matrix is not None:
-                sources[name] = sources[name]._replace(matrix=read_matrices(messages, sources[name].request).main)
+                sources[name] = sources[name]._replace(
+                    matrix=read_matrices(messages, sources[name].request).main
+                )
             elif not _names_travel(sources[name]):
                 raise ValueError("it needs a matrix, an OSRM server or a speed")
     return sources
@@ -102,7 +111,7 @@ def _point_out_unused(profiles: list[str], vehicles: Sequence[Vehicle], contents
     used = {vehicle.profile for vehicle in vehicles}
     if unused := short_list([name for name in profiles if name not in used]):
         (contents.warnings if used == {None} else contents.notes).append(
-            f"No vehicle has the profile {unused}. Choose it with --profile, or in the fleet's column profile."
+            f"No vehicle has the profile {unused}. Choose it with --profile, or in a column of the fleet."
         )
 
 
@@ -133,11 +142,12 @@ def _read_profile(
     if lengths is not None and matrix is None and options.osrm is None and options.speed is not None:
         matrix = lengths._replace(values=lengths.values.copy())  # The times follow from the distances.
         stated = lengths
-    times = read_times(contents, keep, request if stated is None else replace(request, keep_distances=False), matrix)
-    needed = request.needs_distances
-    if stated is None and times.distances is not None:
-        if own := checked_distances(times.distances, times, contents, keep, stated=False, needed=needed):
-            return times, own
+    if stated is not None:
+        request = replace(request, keep_distances=False)
+    times, needed = read_times(contents, keep, request, matrix), request.needs_distances
+    beside = times.distances if stated is None else None
+    if beside and (own := checked_distances(beside, times, contents, keep, stated=False, needed=needed)):
+        return times, own
     if lengths is None:
         return times, None
     return times, checked_distances(lengths, times, contents, keep, stated=True, needed=needed)

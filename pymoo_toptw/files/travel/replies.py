@@ -167,7 +167,9 @@ def _valhalla_rows(matrix: Any, field: str) -> list[list[Any]] | None:
             return [[cells[i, j] for j in range(width)] for i in range(height)]
     except (TypeError, LookupError, AttributeError, ValueError, OverflowError):
         pass
-    raise ValueError(f"sources_to_targets must hold one object with a {field} for each from_index and to_index")
+    raise ValueError(
+        f"sources_to_targets must hold one object with a {field} for each from_index and to_index"
+    )
 
 
 def _table(rows: Any, key: str) -> Floats:
