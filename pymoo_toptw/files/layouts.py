@@ -32,7 +32,7 @@ def read_contents(source: Any, options: Options) -> tuple[Contents, Options]:
     """Return the stops, and the options with any vehicles added that the same file states."""
     notes: list[str] = []
     warnings: list[str] = []
-    content = _content(source, notes, options.encoding, options.sheet)
+    content = read_content(source, notes, options.encoding, options.sheet)
     is_plain = isinstance(content, str) and not (is_json(content) or is_xml(content))
     contents = read_benchmark(str(content)) if is_plain else None
     if contents is None:
@@ -72,7 +72,7 @@ def _unread_rules(content: str | Sheets | Grid, grid: Grid, options: Options) ->
 def with_fleet(options: Options, source: Any, notes: list[str], warnings: list[str]) -> Options:
     """Add a table of vehicles to the options. In a workbook, the sheet with the best header is read."""
     with prefix_errors(f"the fleet {name_of(source)}" if is_path(source) else "fleet"):
-        content = source if isinstance(source, Grid) else _content(source, notes, options.encoding, None)
+        content = source if isinstance(source, Grid) else read_content(source, notes, options.encoding, None)
         grid = content if isinstance(content, Grid) else best_grid(content, header_score(FLEET))
         fleet_rows, own_notes, own_warnings = read_fleet(grid.fleet or grid, options)
         speeds = [spec.speed for spec in fleet_rows if spec.speed]
@@ -83,7 +83,7 @@ def with_fleet(options: Options, source: Any, notes: list[str], warnings: list[s
     return replace(options, fleet_rows=tuple(fleet_rows), speed=options.speed or next(iter(speeds), None))
 
 
-def _content(source: Any, notes: list[str], encoding: str | None, sheet: str | None) -> str | Sheets | Grid:
+def read_content(source: Any, notes: list[str], encoding: str | None, sheet: str | None) -> str | Sheets | Grid:
     if is_path(source):
         return unpack(read_bytes(source), notes, encoding, sheet)
     is_file = callable(getattr(type(source), "read", None)) or hasattr(source, "fileno")

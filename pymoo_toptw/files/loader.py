@@ -17,7 +17,7 @@ from .options import Options
 from .sources.text import name_of
 from .tables.limits import amounts_of
 from .tables.vehicles import vehicles
-from .travel import Roads, Travel, read_travel
+from .travel import Roads, Travel, read_traffic, read_travel
 from .values.clock import DAY
 
 
@@ -140,6 +140,7 @@ def _assemble(contents: Contents, options: Options) -> Source:
         metric=travel.metric,
         distance=travel.distance,
         profiles=travel.profiles,
+        traffic=read_traffic(contents, keep, options, fleet),
         coords=kept(contents.coords),
         service=kept(contents.service),
         windows=kept(windows),

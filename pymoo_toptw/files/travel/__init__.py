@@ -1,7 +1,8 @@
-"""Travel times and distances between the stops: along straight lines, from files, or from OSRM servers."""
+"""Travel between the stops: times and distances from straight lines, files or servers, and the traffic."""
 
 from .network import Travel, read_travel
 from .profiles import profile_files, split_profiles
 from .roads import Roads
+from .traffic import read_traffic
 
-__all__ = ["Roads", "Travel", "profile_files", "read_travel", "split_profiles"]
+__all__ = ["Roads", "Travel", "profile_files", "read_traffic", "read_travel", "split_profiles"]
