@@ -13,11 +13,14 @@ from ..export.matrix import check_matrix_target
 from ..files import Source, load
 from ..files.messages import refuse_warnings
 from ..files.plans import read_plan
+from ..files.travel import profile_files, split_profiles
 from ..samples import FLEETS, SAMPLES, sample_path
 from .outputs import refuse_to_replace
 from .terminal import progress_bar, tell
 
-ROUTES = "Routes (repeat --depot, --end, --shift, --capacity, --speed or --max-duration for one per route)"
+ROUTES = "Routes (repeat an option such as --depot, --shift or --capacity for one per route)"
+COSTS = "Costs, in the unit of the prizes (repeat a vehicle's for one per route)"
+PER_PROFILE = ("matrix", "osrm", "distances", "speed")  # These may be repeated as PROFILE=VALUE.
 
 
 def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
@@ -26,6 +29,10 @@ def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
 
 def _fleet(text: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=ROUTES, show_default=False)
+
+
+def _cost(text: str, *names: str, metavar: str = "COST") -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=COSTS, show_default=False)
 
 
 LeaveLate = Annotated[
@@ -58,9 +65,34 @@ class Inputs:
         _fleet("A route's hours, such as 9:00-17:00, if not the depot's.", metavar="FROM-TO"),
     ] = None
     capacity: Annotated[list[str] | None, _fleet("The most demand on a route.", metavar="LOAD")] = None
-    speed: Annotated[list[str] | None, _fleet("In km/h, or with a unit: '20 mph'.", metavar="SPEED")] = None
+    speed: Annotated[
+        list[str] | None,
+        _fleet("In km/h, or with a unit: '20 mph'. A profile's is bike=15.", metavar="SPEED"),
+    ] = None
     max_duration: Annotated[
         list[str] | None, _fleet("The longest time from leaving to being back, such as 8h.", metavar="TIME")
+    ] = None
+    max_distance: Annotated[
+        list[str] | None,
+        _fleet(
+            "The longest route, in km or with a unit: '40 miles'.", "--max-distance", "--max-km", metavar="KM"
+        ),
+    ] = None
+    max_travel: Annotated[
+        list[str] | None,
+        _fleet("The longest time on the road, such as 4h.", "--max-travel", "--max-driving", metavar="TIME"),
+    ] = None
+    profile: Annotated[
+        list[str] | None, _fleet("Travel as --matrix NAME=FILE or --osrm NAME=URL gives it.", metavar="NAME")
+    ] = None
+    reloads: Annotated[
+        list[str] | None,
+        _fleet(
+            "Let routes reload: yes, a number of times, or '2 times, 15 min at Hub'.",
+            "--reloads",
+            "--reload",
+            metavar="RULE",
+        ),
     ] = None
     breaks: Annotated[
         list[str] | None,
@@ -73,18 +105,52 @@ class Inputs:
     limits: Annotated[
         list[str] | None,
         _fleet(
-            "The most of a column: fee=30, kg=40/route, category:museum=2/day. May be repeated.",
+            "The most of a column: fee=30, kg=40/route, type:museum=2/day. At least and exactly: "
+            "'type:park>=1', type:lunch==1/day. May be repeated.",
             "--limit",
             metavar="LIMIT",
+        ),
+    ] = None
+    fixed_cost: Annotated[list[str] | None, _cost("What a route costs if it is driven.")] = None
+    cost_per_km: Annotated[
+        list[str] | None, _cost("Such as 0.40 or 0.65/mile.", "--cost-per-km", "--cost-per-distance")
+    ] = None
+    cost_per_hour: Annotated[list[str] | None, _cost("From leaving to being back: 30 or 0.50/min.")] = None
+    cost_per_driving_hour: Annotated[list[str] | None, _cost("For the time on the road alone.")] = None
+    overtime: Annotated[
+        list[str] | None,
+        _cost("An extra cost on every route: '15/h after 8h'. May be repeated.", metavar="RULE"),
+    ] = None
+    late: Annotated[
+        str | None, _cost("Let every visit be late: 'up to 30 min at 2/min'.", metavar="RULE")
+    ] = None
+    objective: Annotated[
+        str | None,
+        _cost(
+            "For prize-collecting VRPLIB files: prize, or literature for prize less distance.", metavar="NAME"
         ),
     ] = None
     sample: Annotated[
         str | None, _reading(f"In place of FILE, one of: {', '.join(SAMPLES)}.", metavar="NAME")
     ] = None
     matrix: Annotated[
-        Path | None, _reading("Travel times: a matrix, a list of legs or a saved OSRM table.", metavar="FILE")
+        list[str] | None,
+        _reading(
+            "Travel times: a matrix, a list of legs or a saved OSRM table. A profile's is bike=FILE.",
+            metavar="FILE",
+        ),
     ] = None
-    osrm: Annotated[str | None, _reading("Road times from this OSRM server.", metavar="URL")] = None
+    osrm: Annotated[
+        list[str] | None,
+        _reading("Road times from this OSRM server. A profile's is bike=URL.", metavar="URL"),
+    ] = None
+    distances: Annotated[
+        list[str] | None, _reading("Distances, in any form that --matrix takes.", metavar="FILE")
+    ] = None
+    distance_unit: Annotated[
+        str | None, _reading("What distances count if their file does not say: km, m or mi.", metavar="UNIT")
+    ] = None
+    traffic: Annotated[Path | None, _reading("A table of times of day and speeds.", metavar="FILE")] = None
     save_matrix: Annotated[
         Path | None, _reading("Save the travel times as .json or .csv, for --matrix.", metavar="FILE")
     ] = None
@@ -114,6 +180,14 @@ class Inputs:
             "Leave a column unread, without a warning. May be repeated.", "--ignore-column", metavar="HEADING"
         ),
     ] = None
+    keep_columns: Annotated[
+        list[str] | None,
+        _reading(
+            "Copy a column into the outputs; * for all unread ones. May be repeated.",
+            "--keep-column",
+            metavar="HEADING",
+        ),
+    ] = None
     time_unit: Annotated[
         str | None, _reading("What bare times count: s, min, h, or clock for 930 and 9.30.", metavar="UNIT")
     ] = None
@@ -139,15 +213,21 @@ class Inputs:
 
     def files(self, file: Path | None) -> list[Path | None]:
         """List the files that no output may replace."""
-        return [self.path(file), self.matrix, self.fleet, self.save_matrix]
+        return [*self._read_files(file), self.save_matrix]
 
     def load(self, file: Path | None) -> Source:
         given = {name: value for name, value in vars(self).items() if name not in ("sample", "save_matrix")}
         if f"{self.sample}-fleet" in FLEETS and self.fleet is None:
             given["fleet"] = sample_path(f"{self.sample}-fleet")
+        given |= self._travel()
         if self.save_matrix:
-            check_matrix_target(self.save_matrix, from_server=bool(self.osrm) and self.matrix is None)
-            refuse_to_replace(self.save_matrix, [self.path(file), self.matrix, self.fleet])
+            own, *profiles = (
+                bool(way.get("osrm")) and way.get("matrix") is None
+                for way in [given, *(given["profiles"] or {}).values()]
+            )
+            check_matrix_target(self.save_matrix, from_server=own or any(profiles), profiles=any(profiles))
+            refuse_to_replace(self.save_matrix, self._read_files(file))
+            given["keep_distances"] = True
         with progress_bar("road times") as progress:
             given |= {"columns": _headings(self.columns or []) or None, "progress": progress}
             return load(self.path(file), **given)
@@ -161,6 +241,14 @@ class Inputs:
         refuse_warnings(warnings if self.strict else ())
         tell("warning", *warnings)
         return routes
+
+    def _travel(self) -> dict[str, Any]:
+        return split_profiles({name: getattr(self, name) for name in PER_PROFILE})
+
+    def _read_files(self, file: Path | None) -> list[Path | None]:
+        travel = self._travel()
+        matrices = [travel["matrix"], travel["distances"], *profile_files(travel["profiles"])]
+        return [self.path(file), self.fleet, self.traffic, *matrices]
 
 
 def _headings(pairs: list[str]) -> dict[str, str]:

@@ -7,6 +7,8 @@ from typing import Literal
 
 from ..model import Costs, Group, Pair, Vehicle
 from ..model.checks import Floats, Window
+from .values.clock import Time
+from .values.rates import TimedRate
 
 # A number truncates distances to so many decimals. "nearest" and "up" are TSPLIB's two rules.
 Rounding = int | Literal["nearest", "up"] | None
@@ -37,16 +39,28 @@ class Contents:
     returns: Sequence[float] | None = None
     due: Sequence[float | None] | None = None
     late_cost: Sequence[float] | None = None
+    due_times: Sequence[Time | None] | None = (
+        None  # A table's, from which `due` follows. Dated ones are absolute.
+    )
+    late_rules: Sequence[TimedRate] | None = None  # These say how late a visit may be, and at what cost.
     zones: Sequence[str] | None = None  # These class the legs for traffic. A stop without a zone has "".
     literature_costs: Costs | None = None  # Every vehicle pays these under the literature's objective.
+    columns: dict[str, list[str]] = field(default_factory=dict)  # These are kept as text for the outputs.
+    rows: Sequence[str] | None = None  # Errors call a table's nodes so: "row 3 (Museum)".
     skill_names: dict[str, list[str]] = field(default_factory=dict)  # A cell's "gas water" may be two skills.
     resources: dict[str, list[str]] = field(default_factory=dict)  # The limit "type:*" covers several.
     units: dict[str, str] = field(default_factory=dict)  # A resource has a unit if the file gives one.
-    skipped: set[int] = field(default_factory=set)  # These rows are faulty, and their entries may be NaN.
+    skipped: set[int] = field(default_factory=set)  # These rows are no stops. Their entries may be NaN.
     rounding: Rounding = None
     clock: bool = False  # Times are minutes since the first day's midnight. The night before is negative.
+    minutes_per_unit: float | None = None  # This is the size of the unit of time, if it is known.
     date: datetime.date | None = None  # This is the first day of the trip, if it is known.
     start_by_close: bool = False  # Windows bound the start of a visit, even though they are clock times.
     geographic: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def has_load(self) -> bool:
+        """Tell whether any stop takes up capacity."""
+        return any([*(self.demand or ()), *(self.returns or ()), *(pair.load for pair in self.pairs)])

@@ -76,14 +76,16 @@ def with_fleet(options: Options, source: Any, notes: list[str], warnings: list[s
         grid = content if isinstance(content, Grid) else best_grid(content, header_score(FLEET))
         fleet_rows, own_notes, own_warnings = read_fleet(grid.fleet or grid, options)
         speeds = [spec.speed for spec in fleet_rows if spec.speed]
-        if 0 < len(speeds) < len(fleet_rows) and not options.speeds:
+        if 0 < len(speeds) < sum(not spec.profile for spec in fleet_rows) and not options.speeds:
             raise ValueError("only some vehicles have a speed: give that of the others with --speed")
     notes += [f"In the fleet: {note}" for note in own_notes]
     warnings += [f"In the fleet: {warning}" for warning in own_warnings]
     return replace(options, fleet_rows=tuple(fleet_rows), speed=options.speed or next(iter(speeds), None))
 
 
-def read_content(source: Any, notes: list[str], encoding: str | None, sheet: str | None) -> str | Sheets | Grid:
+def read_content(
+    source: Any, notes: list[str], encoding: str | None, sheet: str | None
+) -> str | Sheets | Grid:
     if is_path(source):
         return unpack(read_bytes(source), notes, encoding, sheet)
     is_file = callable(getattr(type(source), "read", None)) or hasattr(source, "fileno")

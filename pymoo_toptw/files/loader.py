@@ -2,23 +2,32 @@
 
 import datetime
 import warnings
-from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..model import Instance, Vehicle
+from ..model import Fleet, Instance, NodeError, Vehicle
 from ..model.checks import Window
 from .closing import start_windows
 from .contents import Contents
+from .lateness import apply_lateness
 from .layouts import is_path, read_contents, with_fleet
 from .messages import prefix_errors, refuse_warnings, short_list
 from .options import Options
+from .selection import Selection
 from .sources.text import name_of
-from .tables.limits import amounts_of
+from .tables.limits import amounts_of, groups_of
+from .tables.time_units import MINUTES
 from .tables.vehicles import vehicles
 from .travel import Roads, Travel, read_traffic, read_travel
 from .values.clock import DAY
+
+# `Contents` and `Instance` both have these, with an entry per node.
+PER_NODE = (
+    *("prize", "coords", "service", "required", "demand", "returns", "names", "skills"),
+    *("only_vehicles", "only_days", "due", "late_cost"),
+)
 
 
 @dataclass(frozen=True)
@@ -75,6 +84,12 @@ def load(source: Any, **options: Any) -> Source:
             the reply may also be a list of legs.
         osrm: The address of an OSRM server, for travel times over its roads. Beside `matrix` it is asked
             only by `fetch_streets`.
+        distances: Distances, in any form that `matrix` takes.
+        distance_unit: "km", "m" or "mi", for distances that state no unit.
+        keep_distances: Keep a server's distances even if no vehicle needs them.
+        profiles: Other ways to travel, each with its own `matrix`, `osrm`, `distances` or `speed`, such as
+            `{"bike": {"speed": 15}}`.
+        traffic: A table of times of day and speeds, in any form that `source` takes, or a `Traffic`.
         progress: Is called with the number of times that `osrm` has given, and of all that are needed.
         speed: km/h for lat and lon (5 by default), or text such as "20 mph". With x and y or a matrix it
             turns distance into time.
@@ -89,13 +104,26 @@ def load(source: Any, **options: Any) -> Source:
         capacity: The most demand on a route.
         breaks: For every vehicle, such as "45 min 11:00-12:30": the length, then when it may start.
         max_duration: The longest time from leaving to being back, such as "8h".
-        limits: Such as `["fee=30", "kg=40/route", "category:museum=2/day"]`, or `{"fee": 30}`.
+        max_distance: The longest route, in km or as text such as "40 miles".
+        max_travel: The longest time on the road, such as "4h".
+        profile: The name of the profile that the vehicles travel by.
+        fixed_cost: What a route costs if it is driven. All costs are in the unit of the prizes.
+        cost_per_km: Such as 0.4 or "$0.65/mile". With x and y it is per unit of distance.
+        cost_per_hour: What an hour costs from leaving to being back, such as 30 or "0.5/min".
+        cost_per_driving_hour: What an hour on the road costs.
+        overtime: For every vehicle, such as "15/h after 8h": the extra cost, and from when on.
+        reloads: True, the most reloads on a route, or text such as "2 times, 15 min at Hub".
+        late: For all stops, such as "up to 30 min at 2/min": how late a visit may start, and at what cost.
+        objective: "literature" subtracts the distance in a prize-collecting VRPLIB file. "prize" does not.
+        limits: Such as `["fee=30", "kg=40/route", "category:museum=2/day"]`, or `{"fee": 30}`. A count of
+            stops may also be "category:park>=1" for at least, or "category:lunch==1/day" for exactly.
         finish_by_close: A visit must end by closing time, not just start. By default, with clock times.
         encoding: The encoding of a text file without a byte-order mark.
         decimal: "." or ",", for numbers such as 1,234 that can be read in two ways.
         sheet: The name of a workbook's sheet.
         columns: Headings for fields, such as `{"prize": "Stars"}`. With None a field has no column.
         ignore_columns: Headings of columns, of the stops or the fleet, to leave unread without a warning.
+        keep_columns: Headings of columns whose text goes into the outputs. "*" is all that are not read.
         time_unit: What bare numbers under windows and service count: "s", "min", "h", or "clock" for 930.
         twelve_hour: Times without AM or PM are on the 12-hour clock, so that 9-5 ends at 17:00.
         month_first: Whether 04/05/2026 is in April.
@@ -103,8 +131,8 @@ def load(source: Any, **options: Any) -> Source:
         skip_faulty_rows: Leave out the rows that cannot be read, each with a warning.
         strict: Raise a `ValueError` in place of any warning about the input, the travel times included.
 
-    `depot`, `end`, `shift`, `capacity`, `speed` and `max_duration` also take a list, with one entry per
-    vehicle, per day or per route.
+    `depot`, `end`, `shift`, `capacity`, `speed`, `profile`, `reloads`, the three maxima and the costs
+    other than `overtime` also take a list, with one entry per vehicle, per day or per route.
     """
     checked = Options.checked(options)
     fleet_notes: list[str] = []
@@ -122,52 +150,67 @@ def load(source: Any, **options: Any) -> Source:
 
 def _assemble(contents: Contents, options: Options) -> Source:
     contents.date = contents.date or options.date
+    if contents.ids is None and options.keep_columns:
+        raise ValueError("keep_columns: a benchmark file has no columns")
+    if contents.minutes_per_unit is None:
+        contents.minutes_per_unit = 1 if options.shift_on_clock else MINUTES.get(options.time_unit or "")
     fleet = vehicles(contents, options)
-    limits, day_limits = (amounts_of(options.limits, scope, contents) for scope in ("plan", "day"))
     depots = {node for vehicle in fleet for node in (vehicle.start, vehicle.end) if node is not None}
-    keep = _kept(contents, depots, options.customers)
-    ends = (vehicle.shift[1] for vehicle in fleet if vehicle.shift)
-    horizon = max([(options.days or 1) * DAY, *ends])
-    windows = start_windows(contents, [node for node in keep if node not in depots], options, horizon)
-
-    def kept(values: Any) -> Any:
-        return None if values is None else [values[node] for node in keep]
-
-    travel = _travel(contents, keep, options, fleet)
-    instance = Instance(
-        prize=kept(contents.prize),
-        travel=travel.times,
-        metric=travel.metric,
-        distance=travel.distance,
-        profiles=travel.profiles,
-        traffic=read_traffic(contents, keep, options, fleet),
-        coords=kept(contents.coords),
-        service=kept(contents.service),
-        windows=kept(windows),
-        required=kept(contents.required),
-        demand=kept(contents.demand),
-        names=kept(contents.names),
-        skills=kept(contents.skills),
-        uses={resource: kept(amounts) for resource, amounts in (contents.uses or {}).items()},
-        only_vehicles=kept(contents.only_vehicles),
-        only_days=kept(contents.only_days),
-        limits={**(contents.limits or {}), **limits},
-        day_limits=day_limits,
-        vehicles=[_renumbered(vehicle, keep) for vehicle in travel.vehicles],
-    )
+    depots |= {vehicle.reload.at for vehicle in fleet if vehicle.reload}
+    limits, day_limits = (amounts_of(options.limits, scope, contents) for scope in ("plan", "day"))
+    with _naming_rows(contents.rows or contents.names):
+        contents.groups = [*contents.groups, *groups_of(options.limits, contents, depots)]
+    nodes = Selection(contents, depots, options.customers)
+    horizon = max([(options.days or 1) * DAY, *(vehicle.shift[1] for vehicle in fleet if vehicle.shift)])
+    customers = [node for node in nodes.keep if node not in depots]
+    windows = start_windows(contents, customers, options, horizon)
+    apply_lateness(contents, windows, customers, options)
+    travel = _travel(contents, nodes.keep, options, fleet)
+    with _naming_rows(nodes.of(contents.rows or contents.names)):
+        instance = Instance(
+            **{name: nodes.of(getattr(contents, name)) for name in PER_NODE},
+            travel=travel.times,
+            metric=travel.metric,
+            distance=travel.distance,
+            profiles=travel.profiles,
+            traffic=read_traffic(contents, nodes.keep, options, fleet),
+            windows=nodes.of(windows),
+            uses={resource: nodes.of(amounts) for resource, amounts in (contents.uses or {}).items()},
+            limits={**(contents.limits or {}), **limits},
+            day_limits=day_limits,
+            groups=nodes.groups(),
+            pairs=nodes.pairs(),
+            after=nodes.after(),
+            vehicles=list(map(nodes.vehicle, travel.vehicles)),
+        )
+        if contents.rows and (instance.groups or instance.pairs or instance.after):
+            Fleet(instance)  # It checks these against the vehicles, and here its errors can name the rows.
     clock = contents.clock or (options.shift_on_clock and (options.days or 1) == 1)
     return Source(
         instance,
-        tuple(contents.notes),
+        tuple(dict.fromkeys(contents.notes)),
         clock,
         contents.geographic,
         contents.date,
         tuple(dict.fromkeys(contents.warnings)),
         travel.roads,
-        tuple(kept(contents.windows)),
-        ids=tuple(kept(contents.ids) or ()),
+        tuple(nodes.of(contents.windows)),
+        ids=tuple(nodes.of(contents.ids) or ()),
         distance_unit=travel.distance_unit,
+        columns={heading: tuple(nodes.of(cells)) for heading, cells in contents.columns.items()},
     )
+
+
+@contextmanager
+def _naming_rows(rows: Sequence[str]) -> Iterator[None]:
+    """Call the nodes in the model's errors by their rows."""
+    try:
+        yield
+    except NodeError as error:
+        unnamed = [rows[node] for node in error.nodes if node not in error.parts]
+        raise ValueError(
+            error.describe(rows.__getitem__) + f": {short_list(unnamed)}" * bool(unnamed)
+        ) from None
 
 
 def _travel(contents: Contents, keep: list[int], options: Options, fleet: list[Vehicle]) -> Travel:
@@ -188,22 +231,3 @@ def _travel(contents: Contents, keep: list[int], options: Options, fleet: list[V
     )
     position = {node: k for k, node in enumerate(sound)}
     return read_travel(rest, [position[node] for node in keep], options, fleet)
-
-
-def _kept(contents: Contents, depots: set[int], customers: int | None) -> list[int]:
-    others = [
-        node for node in range(len(contents.names)) if node not in depots and node not in contents.skipped
-    ]
-    if customers is not None and customers > len(others):
-        raise ValueError(f"customers is {customers}, but there are only {len(others)}")
-    cut = [] if customers is None else others[customers:]
-    if lost := [contents.names[node] for node in cut if contents.required and contents.required[node]]:
-        contents.warnings.append(
-            f"Required, but not among the first {customers} customers: {short_list(lost)}."
-        )
-    return sorted([*depots, *others[:customers]])
-
-
-def _renumbered(vehicle: Vehicle, keep: list[int]) -> Vehicle:
-    end = None if vehicle.end is None else keep.index(vehicle.end)
-    return replace(vehicle, start=keep.index(vehicle.start), end=end)

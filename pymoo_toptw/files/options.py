@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
@@ -15,28 +15,31 @@ import numpy as np
 from ..model import MAX_NODES, Break, checks
 from .messages import prefix_errors
 from .sources.records import as_cell
-from .values.amounts import Amount
-from .values.cells import fold, quoted
+from .values.amounts import Amount, parse_single_amount
+from .values.cells import Cell, fold, quoted, tidy
 from .values.clock import Time, parse_time
 from .values.dates import Dates, ambiguous_day_and_month
 from .values.days import MAX_DAYS
 from .values.durations import MINUTES_PER, parse_duration
 from .values.numbers import Numbers, ungrouped
 from .values.ranges import is_range
+from .values.rates import Rate, TimedRate, parse_distance, parse_lateness, parse_overtime, parse_rate
 from .values.terms import (
     BreakSpec,
     Hours,
     Limit,
+    ReloadSpec,
     VehicleSpec,
     padded_as_hhmm,
     parse_breaks,
     parse_limit,
+    parse_reloads,
     parse_shifts,
-    parse_single_amount,
     parse_speed,
 )
 
 TIME_UNITS = ("s", "min", "h", "clock")
+OBJECTIVES = ("prize", "literature")
 DERIVED = ("speeds", "fleet_rows")
 MAX_DECIMALS = 9
 
@@ -133,10 +136,51 @@ def _limits(name: str, value: Any) -> tuple[Limit, ...]:
         value = [f"{resource}={amount}" for resource, amount in value.items()]
     with prefix_errors("limit"):
         limits = tuple(parse_limit(_text("it", text)) for text in _listed(value))
-    for (resource, scope), count in Counter((fold(limit.resource), limit.scope) for limit in limits).items():
+    sides = Counter(
+        (fold(limit.resource), limit.scope, side)
+        for limit in limits
+        for side in ("at most", "at least")
+        if limit.bound in (side, "exactly")
+    )
+    for (resource, scope, _), count in sides.items():
         if count > 1:
             raise ValueError(f"limit: {quoted(resource)} has {count} limits per {scope}")
     return limits
+
+
+def _each(parse: Callable[[Cell], Any]) -> Callable[[str, Any], tuple[Any, ...]]:
+    """Make the check of an option that takes a text or a number, or a list of them, as cells are read."""
+
+    def check(name: str, value: Any) -> tuple[Any, ...]:
+        entries = [as_cell(entry) for entry in _listed(value)]
+        with prefix_errors(name):
+            return tuple(map(parse, entries))
+
+    return check
+
+
+def _rates(per: str) -> Any:
+    return _option(_each(partial(parse_rate, per=per)), ())
+
+
+def _overtime(name: str, value: Any) -> tuple[TimedRate, ...]:
+    return tuple(step for steps in _each(parse_overtime)(name, value) for step in steps)
+
+
+def _lateness(name: str, value: Any) -> TimedRate:
+    text = _text(name, value)
+    with prefix_errors(name):
+        return parse_lateness(text)
+
+
+def _objective(name: str, value: Any) -> str:
+    if _text(name, value).lower() not in OBJECTIVES:
+        raise ValueError(f"{name} must be {' or '.join(OBJECTIVES)}, not {value!r}")
+    return value.lower()
+
+
+def _headings(name: str, value: Any) -> tuple[str, ...]:
+    return tuple(map(str, _listed(value)))
 
 
 def _time_unit(name: str, value: Any) -> str:
@@ -230,12 +274,24 @@ class Options:
     breaks: tuple[BreakSpec, ...] = _option(_breaks, ())
     max_duration: tuple[Time, ...] = _option(_durations, ())
     limits: tuple[Limit, ...] = _option(_limits, ())
+    profile: tuple[str, ...] = _option(_each(tidy), ())
+    max_distance: tuple[Amount, ...] = _option(_each(parse_distance), ())
+    max_travel: tuple[Time, ...] = _option(_durations, ())
+    fixed_cost: tuple[Rate, ...] = _rates("route")
+    cost_per_km: tuple[Rate, ...] = _rates("km")
+    cost_per_hour: tuple[Rate, ...] = _rates("h")
+    cost_per_driving_hour: tuple[Rate, ...] = _rates("h")
+    overtime: tuple[TimedRate, ...] = _option(_overtime, ())
+    reloads: tuple[ReloadSpec, ...] = _option(_each(parse_reloads), ())
+    late: TimedRate | None = _option(_lateness)
+    objective: str | None = _option(_objective)
     finish_by_close: bool | None = _option(_switch)
     encoding: str | None = _option(_text)
     decimal: str | None = _option(_decimal)
     sheet: str | None = _option(_text)
     columns: Mapping[str, str] | None = _option(_columns)
-    ignore_columns: tuple[str, ...] = _option(lambda name, value: tuple(map(str, _listed(value))), ())
+    ignore_columns: tuple[str, ...] = _option(_headings, ())
+    keep_columns: tuple[str, ...] = _option(_headings, ())
     time_unit: str | None = _option(_time_unit)
     twelve_hour: bool = _option(_switch, False)
     month_first: bool | None = _option(_switch)
@@ -255,6 +311,11 @@ class Options:
         if options.open_routes and options.end:
             raise ValueError("an open route has no end: give end or open_routes, not both")
         return options
+
+    @property
+    def has_matrix(self) -> bool:
+        """Tell whether travel may come from a matrix, so that the stops need no positions."""
+        return self.matrix is not None or self.distances is not None or self.profiles is not None
 
     @property
     def shifts(self) -> list[Hours]:

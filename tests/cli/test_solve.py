@@ -87,6 +87,8 @@ def test_every_reader_option_is_on_the_command():
     options = {field.name for field in fields(Options)}
     assert {field.name for field in fields(Inputs)} - {"sample", "save_matrix"} == options - {
         "progress",
+        "profiles",
+        "keep_distances",
         *DERIVED,
     }
 

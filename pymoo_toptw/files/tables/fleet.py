@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -9,37 +10,41 @@ from ...model import MAX_NODES
 from ..messages import WarningText, short_list
 from ..options import Options
 from ..sources.grid import Grid
-from ..values.amounts import parse_amount
+from ..values.amounts import Amount, parse_amount
 from ..values.cells import NO, Cell, flag, fold, plain, quoted, shown, tidy
-from ..values.clock import Time, parse_time
+from ..values.clock import parse_time
 from ..values.days import parse_day_set
-from ..values.durations import parse_duration
 from ..values.numbers import is_number
 from ..values.ranges import parse_windows
+from ..values.rates import Rate, TimedRate, parse_distance, parse_overtime, parse_rate
 from ..values.terms import (
     BreakSpec,
     Hours,
     Limit,
+    ReloadSpec,
     VehicleSpec,
     padded_as_hhmm,
     parse_breaks,
     parse_limit,
+    parse_reloads,
     parse_speed,
 )
 from .assignments import ANYONE, skills_in
 from .cell_tests import NUMBERS, is_amount, share_accepted
 from .dates import date_reader
 from .fleet_vocabulary import FLEET
-from .headings import amount_unit, key, unit, words
+from .headings import amount_unit, key, words
 from .inference import has, infer_columns, warn_of_unused
 from .meanings import FLEET_MEANINGS, RECORD, REMARK
 from .rows import inactive_rows
 from .table import Table
+from .time_cells import read_durations
 
 OPEN_END = {"open", "anywhere", "any", "last stop", "none", "offen", "libre"}
 _LIMIT = re.compile(
     r"\b(?:max|maximum|maximal|limit|limits|limite|capacity|kapazitat|capacite|capacidad|of)\b"
 )
+_RATES = {"fixed_cost": "route", "cost_per_km": "km", "cost_per_hour": "h", "cost_per_driving_hour": "h"}
 _HOURS = {f"{hour:0{width}}" for hour in range(4, 25) for width in (1, 2)}
 
 
@@ -53,6 +58,12 @@ def read_fleet(grid: Grid, options: Options) -> tuple[list[VehicleSpec], list[st
         raise ValueError(
             "a vehicle has no coordinates of its own: add its home to the stops, and name it under depot"
         )
+    for field, positions in table.ambiguous.items():
+        if any(each.pattern and each.name == field for each in FLEET):
+            both = " and ".join(quoted(table.header[k]) for k in positions[:2])
+            raise ValueError(
+                f"the columns {both} could each be the {field}: join them, or give --ignore-column"
+            )
     _hours_under_start_and_end(table)
     _infer_columns(table)
     dates = date_reader(table, ["day", "days_off"], options)
@@ -68,11 +79,17 @@ def read_fleet(grid: Grid, options: Options) -> tuple[list[VehicleSpec], list[st
         "shift": _hours(table, "shift", ("opens", "closes")),
         "capacity": _amounts(table, "capacity"),
         "breaks": _breaks(table),
-        "max_duration": _durations(table, "max_duration"),
+        "max_duration": read_durations(table, "max_duration"),
         "skills": [_skills(cell) if "skills" in table else None for cell in table.cells("skills")],
         "speed": _speeds(table),
         "speed_factor": table.read("speed_factor", table.numbers("speed_factor").positive),
         "must_drive": table.read("must_drive", flag),
+        "profile": table.read("profile", tidy),
+        "max_distance": _distances(table, "max_distance"),
+        "max_travel": read_durations(table, "max_travel"),
+        **{field: _rates(table, field, per) for field, per in _RATES.items()},
+        "overtime": _overtime(table),
+        "reloads": _reloads(table),
     }
     counts = [1 if count is None else count for count in table.read("count", NUMBERS.whole)]
     for k in inactive_rows(table, set()):
@@ -147,7 +164,7 @@ def _breaks(table: Table) -> list[tuple[BreakSpec, ...] | None]:
     if "break_opens" in table and "break_closes" not in table:
         table.columns["break_closes"] = table.columns["break_opens"]
     if {"break_length", "break_opens", "break_closes"} & table.columns.keys():
-        lengths = _durations(table, "break_length")
+        lengths = read_durations(table, "break_length")
         windows = _hours(table, "breaks", ("break_opens", "break_closes"))
         for k, (hours, length) in enumerate(zip(windows, lengths, strict=True)):
             if hours:
@@ -163,16 +180,54 @@ def _breaks(table: Table) -> list[tuple[BreakSpec, ...] | None]:
     return break_specs
 
 
-def _durations(table: Table, field: str) -> list[Time | None]:
-    numbers, size = table.numbers(field), unit(table.heading(field))
-    times = table.read(field, lambda cell: parse_duration(cell, numbers))
-    return [Time(time.value * size, True) if time and size and not time.clock else time for time in times]
-
-
 def _amounts(table: Table, field: str) -> list[Any]:
     numbers, own = table.numbers(field), amount_unit(table.heading(field))
     amounts = table.read(field, lambda cell: parse_amount(cell, numbers))
     return [amount and amount._replace(unit=amount.unit or own) for amount in amounts]
+
+
+def _distances(table: Table, field: str) -> list[Amount | None]:
+    return table.read(
+        field, partial(parse_distance, numbers=table.numbers(field), heading=table.heading(field))
+    )
+
+
+def _rates(table: Table, field: str, per: str) -> list[Rate | None]:
+    numbers, heading = table.numbers(field), table.heading(field)
+    return table.read(field, partial(parse_rate, per=per, numbers=numbers, heading=heading))
+
+
+def _overtime(table: Table) -> list[tuple[TimedRate, ...] | None]:
+    """Read overtime from cells such as "15/h after 8h", or from columns for its start and its rate."""
+    if "overtime_after" not in table:
+        steps = table.read("overtime", lambda cell: () if plain(cell) in NO else parse_overtime(cell))
+        return [
+            () if plain(c) == "none" else own for c, own in zip(table.cells("overtime"), steps, strict=True)
+        ]
+    columns = list(zip(read_durations(table, "overtime_after"), _rates(table, "overtime", "h"), strict=True))
+    for k, (after, rate) in enumerate(columns):
+        if (after is None) != (rate is None) and k not in table.faults and (after or (rate and rate.value)):
+            table.fault(k, "overtime_after", "overtime needs both its start and, under overtime, its cost")
+        elif rate and 1 < rate.value <= 3 and rate.size == 60 and not rate.currency:
+            table.remark(
+                k, "overtime", WarningText("this is read as an extra cost per hour, not as a factor")
+            )
+    return [(TimedRate(after, rate),) if after and rate else None for after, rate in columns]
+
+
+def _reloads(table: Table) -> list[ReloadSpec | None]:
+    """Read reloads from cells such as "2 times, 15 min", and from columns for each of their parts."""
+    places, lengths = table.read("reload_at", tidy), read_durations(table, "reload_time")
+    trips, specs = table.read("trips", NUMBERS.whole), table.read("reloads", parse_reloads)
+    for k, (at, length, count) in enumerate(zip(places, lengths, trips, strict=True)):
+        if count == 0:
+            table.fault(k, "trips", "a route has at least 1 trip")
+        parts = {"at": at, "duration": length, "times": count and count - 1}
+        if stated := {name: part for name, part in parts.items() if part is not None}:
+            specs[k] = (specs[k] or ReloadSpec())._replace(**stated)  # type: ignore[arg-type]
+        if plain(table.rows[k].cell(table.columns.get("reloads"))) == "none":
+            specs[k] = ReloadSpec(times=0)  # "none" overrides the option, and an empty cell does not.
+    return specs
 
 
 def _speeds(table: Table) -> list[float | None]:
@@ -187,22 +242,38 @@ def _speeds(table: Table) -> list[float | None]:
 
 def _limits(table: Table) -> list[tuple[Limit, ...]]:
     """Read limits from cells such as "kg=40; fee=10", and from other columns of amounts, such as "max kg"."""
-    stated = table.read(
-        "limits", lambda cell: [parse_limit(part) for part in re.split(r"[;|\n]|, ", shown(cell))]
-    )
-    limits = [[limit._replace(scope="route") for limit in own or []] for own in stated]
+    stated = table.read("limits", lambda cell: list(map(_limit, re.split(r"[;|\n]|, ", shown(cell)))))
+    limits = [own or [] for own in stated]
+    for field in filter(table.__contains__, ("max_distance", "max_travel")):
+        # If the stops have a column "km" of their own, then "max km" limits its sum.
+        heading, numbers = tidy(table.heading(field)), table.numbers(field)
+        for own, cell in zip(limits, table.cells(field), strict=True):
+            with suppress(ValueError):
+                own.append(
+                    Limit(_resource(heading), parse_amount(cell, numbers), "route", heading, replaces=field)
+                )
     for position in table.unused():
         heading = tidy(table.header[position])
         if re.match(has(f"{REMARK} {RECORD}"), " ".join(words(heading))):
             continue
-        resource, stated_as_limit = _LIMIT.subn(" ", fold(heading[:200]).replace("_", " "))
         if share_accepted(table.column(position), is_amount) >= 0.5:
             table.columns[field := f"limits:{position}"] = position
-            resource, if_known = tidy(resource).strip("().: "), "" if stated_as_limit else heading
+            if_known = "" if _LIMIT.search(fold(heading[:200]).replace("_", " ")) else heading
             for own, amount in zip(limits, _amounts(table, field), strict=True):
                 if amount:
-                    own.append(Limit(resource, amount, "route", if_known))
+                    own.append(Limit(_resource(heading), amount, "route", if_known))
     return [tuple(own) for own in limits]
+
+
+def _limit(text: str) -> Limit:
+    if (limit := parse_limit(text)).bound != "at most":
+        raise ValueError(f"a vehicle's limit is a maximum. For {limit.bound}, give --limit with /route")
+    return limit._replace(scope="route")
+
+
+def _resource(heading: str) -> str:
+    """Return the stops' column that a heading such as "max kg" limits."""
+    return tidy(_LIMIT.sub(" ", fold(heading[:200]).replace("_", " "))).strip("().: ")
 
 
 def _check(table: Table, specs: list[VehicleSpec]) -> None:
@@ -215,5 +286,11 @@ def _check(table: Table, specs: list[VehicleSpec]) -> None:
         numbered = all(isinstance(place, str) and is_number(place) for place in (spec.depot, spec.end))
         if numbered and spec.depot != spec.end and not spec.shift and key(table.heading("depot")) != "depot":
             table.remark(k, "depot", WarningText("the number is read as a stop: write a time as 8:00"))
+        if spec.profile and spec.speed:
+            table.fault(
+                k,
+                "speed",
+                "the times come from the vehicle's profile: leave it empty, or give a speed factor",
+            )
         if spec.breaks and any(rest.duration is None for rest in spec.breaks):
             table.remark(k, None, "a break without a length fills its window")

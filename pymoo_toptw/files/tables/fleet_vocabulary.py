@@ -7,9 +7,10 @@ from ..values.clock import parse_time
 from ..values.durations import parse_duration
 from ..values.numbers import is_number
 from ..values.positions import degrees, parse_position
-from .cell_tests import NUMBERS, are_windows, is_day, is_duration, is_time
+from .cell_tests import NUMBERS, CellTest, are_windows, is_day, is_duration, is_time, says
 from .headings import Field, Vocabulary
-from .vocabulary import TIME
+from .inference import has, only
+from .vocabulary import COST, TIME
 
 _SHIFT = "shift work working available schicht arbeitszeit arbeits dienst turno jornada window tw "
 _BREAK = "break breaks lunch rest pause pausen mittagspause dejeuner descanso pausa almuerzo "
@@ -18,6 +19,14 @@ _FROM, _TO = (
     "end to until latest bis ende fin hasta ",
 )
 _PLACE = "location place depot address node stop point at ort lieu lugar "
+# Stems for `has` and `only`.
+_MAX = "max maximum maximal maxima limit limite longest"
+_DISTANCE = "km kms kilomet mi mile miles mileage distanc dist strecke entfernung"
+_HOUR = "h hr hrs hour hourly min minute minutes std stunde heure horaire hora"
+_DRIVING = "drive driving travel road fahrt fahrzeit lenkzeit conduite conduccion"
+_OVERTIME = "overtime ot uberstunde ueberstunde supplementaires horas_extra"
+_RELOAD = "reload refill restock nachlad rechargement recarga"
+_HAS_DIGITS = says(r"\d")
 
 
 def _is_clock_time(cell: Cell) -> bool:
@@ -38,7 +47,36 @@ def _is_length_of_break(cell: Cell) -> bool:
     return parse_duration(cell, NUMBERS).value < 8 * 60 or is_number(cell)
 
 
+def _by_pattern(name: str, *patterns: str, fit: CellTest = _HAS_DIGITS) -> Field:
+    return Field(name, fit=fit, pattern="|".join(patterns))
+
+
 FLEET: Vocabulary = (
+    _by_pattern("overtime_after", has(_OVERTIME, "after from start starts threshold beyond ab nach apres")),
+    _by_pattern("overtime", has(_OVERTIME, but=f"{_MAX} allowed")),
+    _by_pattern("cost_per_km", has(COST, _DISTANCE, but=_MAX), only("per_km per_mile")),
+    _by_pattern("cost_per_driving_hour", has(COST, _DRIVING, f"{_HOUR} time zeit", but=_MAX)),
+    _by_pattern(
+        "cost_per_hour",
+        has(f"{COST} wage pay lohn", _HOUR, but=f"{_MAX} {_RELOAD} wait late idle"),
+        only("per_hour"),
+    ),
+    _by_pattern(
+        "fixed_cost",
+        has(COST, "fixed fix fixe fijo daily day base route shift vehicle", but=f"{_MAX} budget"),
+        only("fixkosten tagessatz"),
+    ),
+    _by_pattern(
+        "max_distance",
+        has(_MAX, _DISTANCE, but=f"speed kmh per_h {COST}"),
+        only("range reichweite autonomie autonomia", f"{_DISTANCE} in daily"),
+    ),
+    _by_pattern("max_travel", has(_MAX, _DRIVING, but=f"speed {COST} continuous break")),
+    _by_pattern("profile", only("profile profil perfil", "routing osrm vehicle travel"), fit=str),
+    _by_pattern("reload_time", has(_RELOAD, f"{_HOUR} time duration dauer zeit duree", but="times")),
+    _by_pattern("reload_at", has(_RELOAD, f"{_PLACE} hub where"), fit=str),
+    _by_pattern("reloads", only(_RELOAD, f"{_MAX} can may allowed times number of per day route"), fit=str),
+    _by_pattern("trips", only("trips", f"{_MAX} number of per day route")),
     Field(
         "name",
         "name vehicle van truck driver technician id",

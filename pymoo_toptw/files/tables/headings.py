@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..sources.grid import HEAD, Row, is_filled
-from ..values.amounts import CODES, SIZES, unit_name
+from ..values.amounts import CODES, SIZES, currency_in, unit_name
 from ..values.cells import Cell, normal, plain, shown
 from ..values.durations import MINUTES_PER
 from ..values.numbers import is_number
@@ -36,6 +36,7 @@ class Field:
         qualifiers: Words that may stand beside a keyword, as "delivery" does in "delivery window".
         fit: Raises a ValueError for a cell that the field cannot hold. Without it the field is a label.
         repeats: The field may have several columns, as in opens 1 and opens 2.
+        pattern: Matches the headings that name the field, as `phrase` spells them. It outranks all words.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Field:
     qualifiers: str = ""
     fit: Callable[[Cell], object] | None = None
     repeats: bool = False
+    pattern: str = ""
 
 
 class Match(NamedTuple):
@@ -65,6 +67,12 @@ def words(heading: Cell) -> list[str]:
 
 def key(heading: Cell) -> str:
     return "".join(words(heading))
+
+
+def phrase(heading: Cell) -> str:
+    """Join a heading's words by spaces. A slash is "per" and a currency "cost", so €/km is "per km cost"."""
+    text = shown(heading)[:200]
+    return " ".join([*words(text.replace("/", " per "))[:16], *["cost"] * bool(currency_in(text))])
 
 
 def unit(heading: Cell) -> float | None:
@@ -124,6 +132,9 @@ def fields_named(heading: Cell, vocabulary: Vocabulary) -> list[Match]:
         return []
     if _WEEKDAYS.intersection(spelled):  # "Hours (Mon)" is for one day only.
         return []
+    for field in vocabulary:
+        if field.pattern and re.match(field.pattern, phrase(heading)):
+            return [Match(False, -1, field)]
     exact, keywords = _lookup(vocabulary)
     heading = _SCALE.sub("", heading[:200])
     for spelling in ("".join(spelled), key(re.sub(r"[(\[].*", "", heading)), _without_unit(heading)):

@@ -14,7 +14,7 @@ from ..messages import short_list
 from ..values.cells import tidy
 from .cell_tests import filled
 from .column_tests import ColumnTest, differ
-from .headings import words
+from .headings import phrase, words
 from .table import Table
 
 
@@ -85,6 +85,15 @@ def infer_columns(table: Table, meanings: Sequence[Meaning], *, unused: bool = T
         if meaning.fields.split()[0] not in table.chosen and (len(positions) == 1 or repeats):
             for field, position in zip(free, positions, strict=False):
                 table.infer(field, position)
+
+
+def claim(table: Table, field: str, heading: str, cells: ColumnTest) -> bool:
+    """Read the first unused column with such a heading and cells as a field. Tell whether it has one."""
+    for position in () if field in table or field in table.chosen else table.unused():
+        if re.match(heading, phrase(table.header[position])) and cells(table.column(position), table):
+            table.columns[field] = position
+            break
+    return field in table
 
 
 def warn_of_unused(table: Table, meanings: Sequence[Meaning], advice: str) -> None:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 
+from ...model import Group
 from ..contents import Contents
 from ..messages import short_list
 from ..values.amounts import SIZES, unit_name
 from ..values.cells import Cell, flag, is_missing, listed, plain, quoted, shown, tidy
 from ..values.durations import MINUTES_PER
 from ..values.numbers import is_number
+from ..values.rates import KM_PER
 from ..values.terms import Limit, Scope
 from .cell_tests import is_flag, share_accepted
 from .headings import amount_unit, columns_headed, key
@@ -21,19 +23,39 @@ MAX_CATEGORIES = 50
 def read_uses(table: Table, contents: Contents, limits: Iterable[Limit]) -> None:
     """Fill in `contents.uses`, and `contents.resources` with the resources that each limit covers."""
     for limit in {limit.resource: limit for limit in limits}.values():
+        if limit.replaces and not _is_spare_column(table, limit.resource):
+            continue
         uses = _uses(table, contents, limit.resource)
+        if limit.replaces:
+            contents.warnings.append(
+                f"The fleet's column {limit.heading} limits the sum of the stops' column {limit.resource}, "
+                f"and not the route itself. For that, give --ignore-column '{limit.resource}'."
+            )
         if uses is None and limit.heading:
             contents.warnings.append(
                 f"The fleet's column {limit.heading} is ignored: the stops have no such column."
             )
         elif uses is None and key(limit.resource) not in {*VISITS, "demand"}:
             headings = short_list([shown(cell) for cell in table.header], 20)
-            raise ValueError(f"limit: no column is headed {quoted(limit.resource)}, among {headings}")
+            raise ValueError(
+                f"limit: no column is headed {quoted(limit.resource)}, among {headings}{_hint(limit)}"
+            )
         if uses is not None or limit.heading:
             contents.resources[limit.resource] = list(uses or {})
             merged = {**(contents.uses or {}), **(uses or {})}
             contents.demand = merged.pop("demand", contents.demand)  # The model keeps the demand apart.
             contents.uses = merged
+
+
+def _is_spare_column(table: Table, name: str) -> bool:
+    """Tell whether the stops have a column of this name that is neither ignored nor read as a field."""
+    spare = {*table.unused(), *(k for field, k in table.columns.items() if field.startswith("limit:"))}
+    return not spare.isdisjoint(columns_headed(table.header, name))
+
+
+def _hint(limit: Limit) -> str:
+    is_distance = key(limit.resource) in {*KM_PER, "distance"}
+    return ". For the length of a route, give --max-distance" * is_distance
 
 
 def _uses(table: Table, contents: Contents, resource: str) -> dict[str, Sequence[float]] | None:
@@ -42,7 +64,8 @@ def _uses(table: Table, contents: Contents, resource: str) -> dict[str, Sequence
         return _of_column(table, contents, position)
     if colon and (position := _column(table, heading)) is not None:
         return _counts(table, position, value)
-    holders = [k for k in table.unused() if any(_is_in(resource, cell) for cell in set(table.column(k)))]
+    spare = [*table.unused(), *(table.columns[field] for field in table.fields("group"))]
+    holders = [k for k in spare if any(_is_in(resource, cell) for cell in set(table.column(k)))]
     return _counts(table, holders[0], resource) if len(holders) == 1 and key(resource) not in VISITS else None
 
 
@@ -66,6 +89,8 @@ def _of_column(table: Table, contents: Contents, position: int) -> dict[str, Seq
     if position == table.columns.get("service"):
         contents.units[name] = "min"
         return {name: contents.service}
+    if position == table.columns.get("demand") and any(pair.load for pair in contents.pairs):
+        return _with_pairs(contents, name)
     if position == table.columns.get("demand"):
         return {"demand": contents.demand or []} if key(name) == "demand" else _beside_demand(contents, name)
     table.columns[field := f"limit:{position}"] = position
@@ -87,6 +112,18 @@ def _of_column(table: Table, contents: Contents, position: int) -> dict[str, Seq
 def _beside_demand(contents: Contents, name: str) -> dict[str, Sequence[float]]:
     contents.units[name] = contents.units.get("demand", "")
     return {name: contents.demand or []}
+
+
+def _with_pairs(contents: Contents, heading: str) -> dict[str, Sequence[float]]:
+    """Count the load of each pair once, beside the demand of the other stops."""
+    name, amounts = f"total {heading}", list(contents.demand or ())
+    for pair in contents.pairs:
+        amounts[pair.pickup] = pair.load
+    contents.units[name] = contents.units.get("demand", "")
+    contents.warnings.append(
+        f"The limit on {heading} holds for the sum of all loads. For what is aboard, give a capacity."
+    )
+    return {name: amounts}
 
 
 def _counts(table: Table, position: int, value: str) -> dict[str, Sequence[float]]:
@@ -121,13 +158,42 @@ def amounts_of(limits: Iterable[Limit], scope: Scope, contents: Contents) -> dic
     """Return the limits of one scope by resource. A later limit replaces an earlier one."""
     amounts = {}
     for limit in limits:
-        for resource in _resources(limit, contents) if limit.scope == scope else ():
+        for resource in (
+            _resources(limit, contents) if limit.scope == scope and limit.bound == "at most" else ()
+        ):
             amounts[resource] = _in_unit(limit, contents.units.get(resource, ""), contents)
     return amounts
 
 
+def groups_of(limits: Iterable[Limit], contents: Contents, depots: set[int]) -> list[Group]:
+    """Turn each limit with "at least" or "exactly" into a group of the stops that it counts."""
+    groups = []
+    for limit in (limit for limit in limits if limit.bound != "at most"):
+        for resource in _resources(limit, contents):
+            uses = (contents.uses or {}).get(resource)
+            if uses is None or not set(uses) <= {0, 1}:
+                raise ValueError(
+                    f"limit: {quoted(limit.resource)} can have only a maximum. '{limit.bound}' counts stops, "
+                    "as in category:museum>=2"
+                )
+            stops = [node for node, amount in enumerate(uses) if amount and node not in depots]
+            if stops or not limit.resource.endswith("*"):  # A depot may have a category of its own.
+                groups.append(Group(stops, *count_of(limit), limit.scope, resource))
+    return groups
+
+
+def count_of(limit: Limit) -> tuple[int, int | None]:
+    """Return the least and the most visits that a limit allows."""
+    count, unit = limit.amount
+    if unit not in ("", *(word.removesuffix("s") for word in VISITS)) or not count.is_integer():
+        raise ValueError(f"the limit on {quoted(limit.resource)} must be a whole number of stops")
+    return int(count) * (limit.bound != "at most"), None if limit.bound == "at least" else int(count)
+
+
 def _resources(limit: Limit, contents: Contents) -> list[str]:
     """Find the resources of a limit. A benchmark file has no headings, but names its own resources."""
+    if limit.replaces:
+        return contents.resources.get(limit.resource, [])
     if limit.resource not in contents.resources:
         known = {
             key(name): name for name in [*(contents.uses or {}), *["demand"] * any(contents.demand or [])]

@@ -109,7 +109,14 @@ _NOT_KEPT = "Plans do not keep such a rule."
 _WHICH_TIME = "To use it, give {use}, or closes, appointment or service."
 _EITHER = "To use it, give {use} or {use_second}."
 _AS_PRIZE = "To use it, give {use}: higher is better. As it is, every stop is worth 1."
-_ONE_PLACE = "A row is one visit, so no pickup is planned before it. {use} moves the visit."
+_ONE_PLACE = (
+    "A row is one visit, unless it has two positions headed as pickup lat and delivery lat are. {use} moves "
+    "the visit."
+)
+_AS_ORDER = (
+    "For earlier stops give --column after=HEADING, and for the number of a pair --column order=HEADING."
+)
+_AS_PAIRS = "For pairs, give a pickup and its delivery the same number in a column order."
 _NEEDS_FLEET = "To use it, give --fleet with the vehicles' names and skills, and {use}."
 _AS_DAYS = "List the days in a column, as in Mon, Tue, and give --column {field}=HEADING."
 _AS_RANGE = "Write both ends in one column, as in 12:00-13:00, and give --column closed=HEADING."
@@ -200,10 +207,10 @@ STOP_MEANINGS = (
     # Rules that the plan cannot keep, or only with a fleet.
     Meaning("warn", "", "an order or a pair of stops", column.refers_to_rows,
             has("after before pred preced success depend requires prereq follow pair link parent next prev "
-                "nach vorg apres despues dopo depot"), _NOT_KEPT),
+                "nach vorg apres despues dopo depot"), _AS_ORDER),
     Meaning("warn", "", "an order or a pair of stops", ANY,
             only("after predecessor depends prerequisite pair vorganger sequence seq reihenfolge",
-                 "on id no job stop visit must come") + "|" + has("stop_order visit_order"), _NOT_KEPT),
+                 "on id no job stop visit must come") + "|" + has("stop_order visit_order"), _AS_ORDER),
     Meaning("warn", "", "a rule", ANY,
             has("visit_frequen service_frequen visits_per max_visits one_of exclusive vehicle_type requires")
             + "|(?:frequency|is end)$", _NOT_KEPT),
@@ -222,8 +229,8 @@ STOP_MEANINGS = (
     Meaning("warn", "date deadline", "dates", RECENT_DATES, has(but="last prev pay"), _EITHER),
     Meaning("warn", "status", "a status", some(is_inactive)),
     Meaning("warn", "", "pickups and deliveries", some(says("^(?:pick.?up|abholung|enlevement|recogida)$")),
-            advice=_NOT_KEPT),
-    Meaning("warn", "", "references to other rows", column.refers_by_name, advice=_NOT_KEPT),
+            advice=_AS_PAIRS),
+    Meaning("warn", "", "references to other rows", column.refers_by_name, advice=_AS_ORDER),
     Meaning("suggest", "prize", "a priority", mostly(rank_of), advice=_AS_PRIZE),
     Meaning("ignore", "", "", ANY, has(REMARK)),  # The weaker signs below are usual in remarks.
     Meaning("warn", "hours windows", "opening hours", mostly(says(_TIMED)), has(but=MONEY)),
@@ -272,6 +279,6 @@ FLEET_MEANINGS = (
     Meaning("warn", "status", "a status", some(is_inactive)),
     Meaning("warn", "", "a rule", ANY,
             has("profile mode zone territor region area max limit break lunch shift skill certif depot start "
-                "end", but=REMARK), _NOT_KEPT),
+                "end overtime reload", but=REMARK), _NOT_KEPT),
 )
 # fmt: on

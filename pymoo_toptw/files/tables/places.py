@@ -56,6 +56,8 @@ def _fields(table: Table, options: Options) -> tuple[str, ...]:
         if share_accepted(table.column(position), test) >= 0.5:
             table.infer("position", position)
             return ("position",)
+    if options.has_matrix:
+        return ()
     headings = short_list([shown(cell) for cell in table.header], 20)
     raise ValueError(
         f"the table needs the columns lat and lon, or x and y, or a matrix. It has: {headings}. "

@@ -1,13 +1,12 @@
 """What each row of a table is: the depot, a stop, or a place or vehicle that its status rules out."""
 
 import re
-from collections import defaultdict
 from functools import partial
 
 from ...model import Vehicle
 from ..contents import Contents
 from ..messages import short_list
-from ..values.cells import YES, Cell, flag, fold, plain
+from ..values.cells import YES, Cell, flag, plain
 from ..values.status import is_inactive, names_the_depot
 from ..values.words import word_set
 from .cell_tests import is_flag
@@ -86,18 +85,3 @@ def drop_visits_at_starts(table: Table, contents: Contents, starts: set[int]) ->
             is_depot = node == 0 or "prize" in table or DEPOT_WORDS.intersection(plain(name).split())
             messages = table.notes if is_depot else table.warnings
             messages.append(f"Routes leave {name} only after its service time of {service[node]:g}.")
-
-
-def check_repeated_places(table: Table, contents: Contents, depots: set[int]) -> None:
-    """Warn of rows with the same name and position, such as a row for each of a place's openings."""
-    rows: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for k, name in enumerate(contents.names):
-        if k not in depots:
-            rows[
-                fold(name), "" if contents.coords is None else str(contents.coords[k].round(4).tolist())
-            ].append(k)
-    if repeated := [contents.names[first] for first, *others in rows.values() if others]:
-        table.warnings.append(
-            f"Several rows have the same name and position, and each is a visit with a prize of its own: "
-            f"{short_list(repeated)}. For one visit, list the openings in one row: 9:00-12:00; 16:00-20:00."
-        )

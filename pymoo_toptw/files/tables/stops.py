@@ -1,9 +1,10 @@
 """Read a table of stops, which may be Solomon's layout saved as CSV."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from ..benchmarks.lines import in_order, literature_rounding
 from ..benchmarks.solomon import DEMAND_IS_PRIZE
@@ -11,50 +12,69 @@ from ..contents import Contents
 from ..messages import short_list
 from ..options import Options
 from ..sources.grid import Grid
-from ..values.cells import flag, is_missing, normal, shown
+from ..values.amounts import currency_in
+from ..values.cells import flag, is_missing, normal, shown, tidy
 from ..values.numbers import Numbers, is_number
-from ..values.status import rank_of
+from ..values.status import SIDES, Side, rank_of
 from ..values.terms import VehicleSpec
 from .assignments import read_allowed_vehicles, read_skills
-from .cell_tests import share_accepted
+from .cell_tests import is_amount, share_accepted
 from .headings import amount_unit, key
-from .inference import infer_columns, meaning_of, warn_of_unused
+from .inference import claim, infer_columns, meaning_of, only, warn_of_unused
+from .lateness import due_heading, read_lateness
 from .limits import read_uses
-from .meanings import STOP_MEANINGS
+from .meanings import ANY, STOP_MEANINGS
+from .openings import find_openings, join_openings, warn_of_repeated_places
+from .orders import split_orders
+from .pairs import Pairing
 from .places import read_places
+from .relations import read_after, read_groups
 from .rows import (
     check_default_depot,
-    check_repeated_places,
     drop_visits_at_starts,
     inactive_rows,
     read_depot_mark,
 )
 from .table import Table
-from .vehicle_specs import ends_of, specs_by_day
+from .vehicle_specs import depots_of, ends_of, specs_by_day
 from .vehicles import vehicles
 from .vocabulary import STOPS
 from .windows import Windows
 
+_ZONE = (
+    only("zone zona", "traffic name id"),
+    only("area district region gebiet bezirk secteur", "traffic name"),
+)
+
 
 def read_stops(grid: Grid, options: Options) -> Contents:
     """Read a table. If the columns found by their cells contradict the rest, they are only warned of."""
-    new_table = partial(Table, grid, STOPS, options.columns, options.decimal, options.ignore_columns)
-    infer_columns(table := new_table(), STOP_MEANINGS)
+    sides = None
+    if orders := split_orders(grid, options):
+        grid, options, sides = orders.grid, replace(options, columns=orders.columns), orders.sides
+    infer_columns(table := _table(grid, options), STOP_MEANINGS)
     try:
-        contents = _read(table, options)
+        contents = _read(table, options, sides)
         if table.by_cells:  # Inferred hours may leave the depot closed, which only the vehicles show.
             vehicles(replace(contents, notes=[], warnings=[], resources=dict(contents.resources)), options)
         return contents
     except ValueError:
         if table.by_cells:
             with suppress(ValueError):
-                infer_columns(table := new_table(), STOP_MEANINGS, unused=False)
-                return _read(table, options)
+                infer_columns(table := _table(grid, options), STOP_MEANINGS, unused=False)
+                return _read(table, options, sides)
         raise
 
 
-def _read(table: Table, options: Options) -> Contents:
-    has_header = table.grid.free_keys or (len(table.header) > 2 and options.matrix is None)
+def _table(grid: Grid, options: Options) -> Table:
+    new_table = partial(Table, grid, STOPS, decimal=options.decimal, ignored=options.ignore_columns)
+    table = new_table(options.columns)
+    due = due_heading(table, options)
+    return new_table({**table.chosen, "due": due}) if due else table
+
+
+def _read(table: Table, options: Options, sides: Mapping[int, list[Side]] | None) -> Contents:
+    has_header = table.grid.free_keys or (len(table.header) > 2 and not options.has_matrix)
     if not (table.columns or table.recognised or (has_header and table.rows)):
         raise ValueError(
             "the layout is unknown: it is no benchmark file, and no row is a header such as name, lat, lon, "
@@ -67,22 +87,36 @@ def _read(table: Table, options: Options) -> Contents:
     contents = _named_places(table, options)
     read_depot_mark(table, contents)
     days = specs_by_day(contents, options, [])
-    specs = [spec for day in days for spec in day]
-    routes = [ends_of(spec, contents.vehicles[0].start, contents.vehicles[0].end) for spec in specs]
-    depots = {node for route in routes for node in route if node is not None}
+    specs, own = [spec for day in days for spec in day], contents.vehicles[0]
+    starts = [ends_of(spec, own.start, own.end)[0] for spec in specs]
+    depots = {node for spec in specs for node in depots_of(spec, own)}
     _read_times(table, contents, options, depots)
-    _read_amounts(table, contents, specs, depots, [start for start, _ in routes])
+    _arrange_loads(table, specs)
+    pairing = Pairing(table, contents, depots, sides)
+    merged = find_openings(table, contents, {*depots, *pairing.partners})
+    _read_prizes(table, contents, depots, pairing.partners, merged)
+    _read_loads(table, contents, specs, starts)
+    pairing.read_loads()
     read_skills(table, contents, days[0])
     read_allowed_vehicles(table, contents, days[0])
-    read_uses(table, contents, [*options.limits, *(limit for spec in days[0] for limit in spec.limits)])
+    limits = [*options.limits, *(limit for spec in days[0] for limit in spec.limits)]
+    read_groups(table, contents, limits, sorted(set(range(len(table))) - depots - merged.keys()))
+    read_after(table, contents, depots, merged)
+    read_uses(table, contents, limits)
+    _read_zones(table, contents, options)
     inactive = inactive_rows(table, depots)
     contents.windows = [[] if node in inactive else own for node, own in enumerate(contents.windows)]
+    join_openings(table, contents, merged, len(days))
+    read_lateness(table, contents, options, {*depots, *merged})
     _refuse_or_skip_faults(table, contents, options, depots)
+    contents.skipped |= merged.keys()
     if solomon:
         contents.rounding = None if contents.coords is None else literature_rounding(contents.coords)
     else:
         _add_messages(table, contents, specs, depots)
-        drop_visits_at_starts(table, contents, {start for start, _ in routes})
+        drop_visits_at_starts(table, contents, set(starts))
+    contents.columns = table.keep(options.keep_columns)
+    contents.rows = [table.place(k) for k in range(len(table))]
     notes, warnings = table.messages()
     contents.notes, contents.warnings = notes + contents.notes, contents.warnings + warnings
     return contents
@@ -123,32 +157,60 @@ def _read_times(table: Table, contents: Contents, options: Options, depots: set[
     read = Windows(table, options, contents.coords if contents.geographic else None, depots)
     contents.windows, contents.service = read.windows, read.scale.service()
     contents.clock, contents.date = read.scale.clock, read.date
+    contents.due_times = read.due if any(read.due) else None
+    contents.minutes_per_unit = read.scale.minutes_per_unit
     contents.start_by_close = read.scale.counts_seconds
     contents.only_days = read.only_days if any(read.only_days) else None
 
 
-def _read_amounts(
-    table: Table, contents: Contents, specs: Sequence[VehicleSpec], depots: set[int], starts: list[int]
-) -> None:
-    contents.required = [bool(value) for value in table.read("required", flag)]
-    contents.prize = _prizes(
-        table, [node in depots or must for node, must in enumerate(contents.required)], depots
-    )
+def _read_zones(table: Table, contents: Contents, options: Options) -> None:
+    if options.traffic is None:
+        table.columns.pop("zone", None)
+    elif any(claim(table, "zone", heading, ANY) for heading in _ZONE):
+        contents.zones = [zone or "" for zone in table.read("zone", tidy)]
+
+
+def _arrange_loads(table: Table, specs: Sequence[VehicleSpec]) -> None:
+    """Find the demand where no heading names it, and the returns beside it."""
     units = {spec.capacity.unit for spec in specs if spec.capacity}
     alike = [k for k in table.unused() if amount_unit(table.header[k]) in units - {""}]
     if "demand" not in table and len(alike) == 1:  # A column "kg" is the demand for a capacity in kg.
         table.columns["demand"] = alike[0]
-    demand, contents.units["demand"] = table.amounts("demand")
+    # PyVRP and VROOM call the demand "delivery", and the returns "pickup".
+    both = [[k for k in table.unused() if key(table.header[k]) == side] for side in SIDES]
+    is_free = {"demand", "returns"}.isdisjoint({*table.columns, *table.chosen})
+    are_amounts = all(found and share_accepted(table.column(found[0]), is_amount) >= 0.5 for found in both)
+    if is_free and are_amounts and (units or "capacity" in table):
+        table.columns["returns"], table.columns["demand"] = both[0][0], both[1][0]
+
+
+def _read_loads(table: Table, contents: Contents, specs: Sequence[VehicleSpec], starts: list[int]) -> None:
+    demand, unit = table.amounts("demand")
     contents.demand = [value or 0.0 for value in demand]
-    if "demand" not in table or all(spec.capacity for spec in specs):
+    if "returns" in table:
+        returns, unit = table.amounts("returns", unit)
+        contents.returns = [value or 0.0 for value in returns]
+        table.notes.append(
+            f"{table.heading('returns')} is read as goods that a stop sends back to the depot."
+        )
+    contents.units["demand"] = unit
+    if not table.fields("demand|returns") or all(spec.capacity for spec in specs):
         table.columns.pop("capacity", None)  # Without a demand, it is the capacity of a venue.
-    contents.vehicles = [
-        replace(contents.vehicles[0], capacity=_capacity(table, starts, contents.units["demand"]))
-    ]
+    contents.vehicles = [replace(contents.vehicles[0], capacity=_capacity(table, starts, unit))]
 
 
-def _prizes(table: Table, needs_none: list[bool], depots: set[int]) -> list[float]:
-    """Read the prizes. Only a depot or a required stop may lack one, so that none is dropped unnoticed."""
+def _read_prizes(
+    table: Table, contents: Contents, depots: set[int], partners: Mapping[int, int], merged: Collection[int]
+) -> None:
+    contents.required = [bool(value) for value in table.read("required", flag)]
+    cells = table.cells("prize")
+    excused = {*depots, *merged, *(k for k, must in enumerate(contents.required) if must)}
+    excused |= {k for k, other in partners.items() if other in excused or not is_missing(cells[other])}
+    contents.prize = _prizes(table, contents, [k in excused for k in range(len(table))], depots)
+
+
+def _prizes(table: Table, contents: Contents, needs_none: list[bool], depots: set[int]) -> list[float]:
+    """Read the prizes. A row may lack one only if it needs none, so that no stop is dropped unnoticed."""
     cells = table.cells("prize")
     gaps = [node for node, cell in enumerate(cells) if is_missing(cell) and not needs_none[node]]
     # A column that is mostly empty is no prize. "stars" may be filled for hotels only.
@@ -165,7 +227,10 @@ def _prizes(table: Table, needs_none: list[bool], depots: set[int]) -> list[floa
                 else "the cell has no value"
             )
     if share_accepted(cells, rank_of) < 0.5:
-        return [value or 0.0 for value in table.amounts("prize")[0]]
+        values, unit = table.amounts("prize")
+        if currency := currency_in(f"{unit} {table.heading('prize')}"):
+            contents.units["currency"] = currency
+        return [value or 0.0 for value in values]
     table.notes.append(f"Under {table.heading('prize')}, low is worth 1, medium 2, high 3 and urgent 4.")
     return [value or 0.0 for value in table.read("prize", rank_of)]
 
@@ -198,16 +263,19 @@ def _refuse_or_skip_faults(table: Table, contents: Contents, options: Options, d
 
 
 def _add_messages(table: Table, contents: Contents, specs: Sequence[VehicleSpec], depots: set[int]) -> None:
-    for field in filter(table.__contains__, ("service", "demand")):
-        cells = enumerate(table.cells(field))
-        if gaps := [table.place(node) for node, cell in cells if is_missing(cell) and node not in depots]:
+    paired = {node for pair in contents.pairs for node in (pair.pickup, pair.delivery)}
+    no_stops = depots | contents.skipped
+    for field, excused in (("service", no_stops), ("demand", no_stops | paired)):
+        cells = enumerate(table.cells(field) if field in table else ())
+        if gaps := [table.place(node) for node, cell in cells if is_missing(cell) and node not in excused]:
             table.notes.append(f"In {short_list(gaps, 3)}, the empty {field} counts as 0.")
     limited = (
         contents.resources or contents.vehicles[0].capacity is not None or any(d.capacity for d in specs)
     )
-    if any(contents.demand or []) and not limited:
+    if contents.has_load and not limited:
         table.notes.append("The demand has no effect until a capacity is given.")
     warn_of_unused(table, STOP_MEANINGS, "To use it, give {use}.")
-    check_repeated_places(table, contents, depots)
+    related = chain(*(group.stops for group in contents.groups), contents.after or ())
+    warn_of_repeated_places(table, contents, {*no_stops, *paired, *related})
     if "depot" not in table and any(spec.depot is None for spec in specs):
         check_default_depot(table, contents)

@@ -85,6 +85,7 @@ class Table:
         self.faults: dict[int, list[str]] = {}
         self._remarks: dict[str, dict[str, None]] = {}
         self._wrong_width: set[int] = set()
+        self._kept: list[int] = []
 
     def check(self) -> None:
         """Check that there are rows, and that each has as many cells as the header."""
@@ -125,6 +126,19 @@ class Table:
     def unused(self) -> list[int]:
         used = {*self.columns.values(), *self.ignored}
         return [k for k, heading in enumerate(self.header) if k not in used and heading != ""]
+
+    def keep(self, headings: Iterable[str]) -> dict[str, list[str]]:
+        """Return the text of the columns with these headings. "*" stands for all that are not read."""
+        for heading in headings:
+            unread = sorted({*self.unused(), *self.ignored})
+            if (
+                not (found := unread if heading == "*" else columns_headed(self.header, heading))
+                and heading != "*"
+            ):
+                known = short_list([shown(cell) for cell in self.header], 20)
+                raise ValueError(f"keep_columns: no column is headed {quoted(heading)}, among {known}")
+            self._kept += found
+        return {shown(self.header[k]): list(map(shown, self.column(k))) for k in self._kept}
 
     def place(self, k: int, field: str | None = None) -> str:
         name = tidy(shown(self._cell(self.rows[k], "name"))[:40])
@@ -245,7 +259,9 @@ class Table:
         order = {field.name: k for k, field in reversed(list(enumerate(self.vocabulary)))}
         fields = sorted(self.columns, key=lambda field: order.get(re.split(r"[\d:]", field)[0], len(order)))
         notes = [f"Columns used: {', '.join(map(self._use, fields))}."]
-        if ignored := [shown(self.header[k]) for k in sorted({*self.unused(), *self.ignored})]:
+        if ignored := [
+            shown(self.header[k]) for k in sorted({*self.unused(), *self.ignored} - {*self._kept})
+        ]:
             notes.append(f"Columns ignored: {short_list(ignored, 30)}.")
         return notes
 

@@ -17,7 +17,7 @@ from ..values.numbers import Numbers
 from ..values.ranges import parse_windows
 from .cell_tests import are_hours, is_date, share_accepted
 from .dates import date_reader, read_allowed_days
-from .headings import key
+from .headings import key, unit
 from .table import Table
 from .weekday_columns import read_weekday_columns
 
@@ -32,6 +32,13 @@ class Range(NamedTuple):
     fields: tuple[str, str]  # These are the columns of the two ends.
 
 
+def read_durations(table: Table, field: str) -> list[Time | None]:
+    """Read lengths of time. A bare number is in the unit that ends the heading, if there is one."""
+    numbers, size = table.numbers(field), unit(table.heading(field))
+    times = table.read(field, lambda cell: parse_duration(cell, numbers))
+    return [Time(time.value * size, True) if time and size and not time.clock else time for time in times]
+
+
 class TimeCells:
     """The parsed cells of every column of time, per row. A visit must keep all that its row states.
 
@@ -39,14 +46,14 @@ class TimeCells:
         allowed_days: The days on which the stop may be served, or None for any day.
         day_rules: By field, the days on which it is open or closed, as rules.
         rules: By field, its opening hours.
-        ranges: By field, its windows. An empty list means closed.
+        ranges: By field, its windows. An empty list means closed. Its due time is the end of a window "due".
         visits: Its service time.
     """
 
     def __init__(self, table: Table, options: Options) -> None:
         self.table, self.options = table, options
         self._arrange_columns()
-        dated = table.fields("opens|closes|windows|appointment|date|day|earliest|deadline")
+        dated = table.fields("opens|closes|windows|appointment|date|day|earliest|deadline|due")
         self.dates = date_reader(table, dated, options)
         self.allowed_days = read_allowed_days(table, self.dates)
         self.day_rules: list[dict[str, list[Rule]]] = [{} for _ in table.rows]
@@ -62,6 +69,7 @@ class TimeCells:
         ):
             self._read_pair((f"opens{number}", f"closes{number}"), "opens")
         self._read_pair(("earliest", "deadline"), "deadline")
+        self._read_pair(("", "due"), "due")
         self._read_week()
         self.visits = self._visits()
 
@@ -92,7 +100,7 @@ class TimeCells:
             table.columns |= {} if closes is None else {"closes": closes}
         for field in table.fields("opens|closes"):
             side, other = ("opens", "closes") if "opens" in field else ("closes", "opens")
-            if field.replace(side, other) in table:
+            if field.replace(side, other) in table or (field == "opens" and "due" in table):
                 continue
             if field != side and key(table.heading(field)) == key(table.heading(side)):
                 raise ValueError(f"two columns are headed {quoted(table.heading(field))}: rename one of them")

@@ -21,6 +21,7 @@ class TimeScale:
     Attributes:
         unit: The unit of bare numbers in windows whose heading gives none. None means plain numbers.
         clock: Times are minutes since midnight.
+        minutes_per_unit: The size of the unit in which times are returned, if it is known.
     """
 
     def __init__(self, table: Table, options: Options, cells: TimeCells, geographic: bool) -> None:
@@ -28,7 +29,7 @@ class TimeScale:
         self.times = cells.ends(0) + cells.ends(1)
         self.headed = {
             f: size
-            for f in table.fields("opens|closes|windows|earliest|deadline")
+            for f in table.fields("opens|closes|windows|earliest|deadline|due")
             if (size := _stated(table.heading(f)))
         }
         self.has_clock_times = (
@@ -46,6 +47,7 @@ class TimeScale:
         self.clock = self._on_clock()
         units = {*self.headed.values(), unit_anywhere(table.heading("service"))} - {None}
         self.in_minutes = self.clock or self.real_minutes or len(units) > 1 or bool(options.time_unit)
+        self.minutes_per_unit = 1.0 if self.in_minutes else next(iter(units), None)
 
     @property
     def counts_seconds(self) -> bool:

@@ -6,24 +6,29 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from ...model import MAX_NODES, checks
+from ...model import MAX_NODES, Vehicle, checks
 from ..contents import Contents
 from ..messages import short_list
 from ..options import Options
 from ..values.cells import fold, quoted
-from ..values.terms import VehicleSpec
+from ..values.terms import ReloadSpec, VehicleSpec
+
+# Each of these options has the name of the term that it gives, and takes a value per vehicle, day or route.
+PER_ROUTE = (
+    *("shift", "capacity", "max_duration", "profile", "max_distance", "max_travel"),
+    *("fixed_cost", "cost_per_km", "cost_per_hour", "cost_per_driving_hour"),
+)
 
 
 def specs_by_day(contents: Contents, options: Options, warnings: list[str]) -> list[list[VehicleSpec]]:
     """List the vehicles of each day, with depots as node numbers. The options fill in a row's empty cells."""
-    places = _Places(contents)
+    places = Places(contents)
     lists: dict[str, Sequence[Any]] = {
         "depot": places.nodes("depot", options.depot),
         "end": places.nodes("end", options.end),
-        "shift": options.shift,
-        "capacity": options.capacity,
-        "max_duration": options.max_duration,
+        **{name: getattr(options, name) for name in PER_ROUTE},
         "speed": options.speeds,
+        "reloads": [places.reloads("reloads", reloads) for reloads in options.reloads],
     }
     lists = {name: entries for name, entries in lists.items() if entries}
     days, count = options.days or 1, _count(contents, options, max(map(len, lists.values()), default=1))
@@ -37,12 +42,13 @@ def specs_by_day(contents: Contents, options: Options, warnings: list[str]) -> l
         terms = {name: entries[_which(len(entries), day, k, days, count)] for name, entries in lists.items()}
         terms |= {
             "breaks": options.breaks or None,
+            "overtime": options.overtime or None,
             "open_route": options.open_routes and fleet_rows[k].end is None,
         }
-        return replace(
-            fleet_rows[k],
-            **{name: value for name, value in terms.items() if getattr(fleet_rows[k], name) is None},
-        )
+        row = fleet_rows[k]
+        if row.profile or terms.get("profile"):
+            terms.pop("speed", None)  # The option is the speed of the vehicles without a profile.
+        return replace(row, **{name: value for name, value in terms.items() if getattr(row, name) is None})
 
     return [[spec(day, k) for k in range(count)] for day in range(days)]
 
@@ -53,6 +59,12 @@ def ends_of(spec: VehicleSpec, own_start: int, own_end: int | None) -> tuple[int
     if spec.open_route or spec.end is not None:
         return start, None if spec.open_route or spec.end is None else int(spec.end)
     return start, start if own_end == own_start else own_end
+
+
+def depots_of(spec: VehicleSpec, own: Vehicle) -> set[int]:
+    """Return the nodes at which a route starts, ends or reloads."""
+    at = spec.reloads.at if spec.reloads and spec.reloads.times != 0 else None
+    return {int(node) for node in (*ends_of(spec, own.start, own.end), at) if node is not None}
 
 
 def _count(contents: Contents, options: Options, longest: int) -> int:
@@ -90,25 +102,34 @@ def _which(length: int, day: int, k: int, days: int, count: int) -> int:
     return day if length == days else day * count + k
 
 
-class _Places:
-    """Looks up depots. Text is a name, or else an id, or else a node number. An int is a node number."""
+class Places:
+    """Looks up nodes. Text is a name, or else an id, or else a node number. An int is a node number."""
 
     def __init__(self, contents: Contents) -> None:
         self.names, self.ids = contents.names, contents.ids or []
 
     def placed(self, spec: VehicleSpec) -> VehicleSpec:
-        nodes: dict[str, Any] = {}
-        for term, place in (("depot", spec.depot), ("end", spec.end)):
-            option = f"the {term} of {spec.name or 'a vehicle'}"
-            nodes[term], *more = [None] if place is None else self.nodes(option, [place])
-            if more:
-                raise ValueError(f"{option}: {quoted(str(place))} is more than one stop")
-        return replace(spec, **nodes)
+        who = spec.name or "a vehicle"
+        return replace(
+            spec,
+            depot=self._one(f"the depot of {who}", spec.depot),
+            end=self._one(f"the end of {who}", spec.end),
+            reloads=spec.reloads and self.reloads(f"the reloads of {who}", spec.reloads),
+        )
+
+    def reloads(self, option: str, reloads: ReloadSpec) -> ReloadSpec:
+        return reloads._replace(at=self._one(option, reloads.at))
+
+    def _one(self, option: str, place: int | str | None) -> int | None:
+        nodes = [] if place is None else self.nodes(option, [place])
+        if len(nodes) > 1:
+            raise ValueError(f"{option}: {quoted(str(place))} is more than one stop")
+        return next(iter(nodes), None)
 
     def nodes(self, option: str, places: Sequence[int | str]) -> list[int]:
         nodes = []
         for place in places:
-            if isinstance(place, str) and (found := self._called.get(fold(place))):
+            if isinstance(place, str) and (found := self.called.get(fold(place))):
                 if len(found) > 1:
                     raise ValueError(
                         f"{option}: {len(found)} stops are called {quoted(place)}: give a node number"
@@ -125,7 +146,8 @@ class _Places:
         return nodes
 
     @cached_property
-    def _called(self) -> dict[str, list[int]]:
+    def called(self) -> dict[str, list[int]]:
+        """Map each name and id, as `fold` gives it, to its nodes."""
         by_id: dict[str, list[int]] = defaultdict(list)
         by_name: dict[str, list[int]] = defaultdict(list)
         for index, labels in ((by_id, self.ids), (by_name, self.names)):

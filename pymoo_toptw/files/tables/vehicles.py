@@ -6,19 +6,23 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-from ...model import Break, Vehicle
+from ...model import Break, Reload, Vehicle
 from ...model.checks import Window
 from ..contents import Contents
 from ..messages import prefix_errors, short_list
 from ..options import Options
 from ..values.clock import DAWN, DAY, NOON, Time, show, span
 from ..values.ranges import resolve_am_pm
-from ..values.terms import BreakSpec, Hours, VehicleSpec
+from ..values.terms import BreakSpec, Hours, ReloadSpec, VehicleSpec
+from .costs import costs_of, in_km, long_time, short_time
 from .limits import amounts_of
 from .vehicle_specs import ends_of, specs_by_day
 
+MANY_RELOADS = 10  # A bare number from here on was more likely meant as minutes.
+
 
 def vehicles(contents: Contents, options: Options) -> list[Vehicle]:
+    _choose_objective(contents, options)
     fleet, days = [], specs_by_day(contents, options, contents.warnings)
     for day, specs in enumerate(days):
         for k, spec in enumerate(specs):
@@ -32,8 +36,27 @@ def vehicles(contents: Contents, options: Options) -> list[Vehicle]:
                     )
     if not fleet:
         raise ValueError("no vehicle works on a day of the trip: see --date and --days")
-    _add_messages(contents, options, [spec for specs in days for spec in specs], fleet)
+    specs = [spec for specs in days for spec in specs]
+    _add_messages(contents, options, specs, fleet)
+    _warn_of_idle_terms(contents, options, specs, fleet)
     return fleet
+
+
+def _choose_objective(contents: Contents, options: Options) -> None:
+    """Give the file's own vehicles the costs of the literature's objective, or say that they lack them."""
+    costs = contents.literature_costs
+    if options.objective == "literature" and costs is not None:
+        contents.vehicles = [replace(vehicle, costs=costs) for vehicle in contents.vehicles]
+        contents.notes.append("As in the literature, the objective is the prize less the distance.")
+    elif options.objective == "literature" and contents.ids is not None:
+        raise ValueError(
+            "objective: a table has no objective in the literature. Give costs, as in --cost-per-km"
+        )
+    elif costs is not None and options.objective is None and not (options.cost_per_km or options.fleet_rows):
+        contents.notes.append(
+            "The file is solved for its prize alone. The literature's objective is the prize less the "
+            "distance: give --objective literature."
+        )
 
 
 def _days_off(spec: VehicleSpec, contents: Contents, days: int) -> frozenset[int]:
@@ -56,7 +79,15 @@ def _vehicle(contents: Contents, options: Options, spec: VehicleSpec, own: Vehic
         with prefix_errors("break"):
             terms["breaks"] = _breaks(spec, contents, options, shift, day)
     if spec.max_duration is not None:
-        terms["max_duration"] = _length(spec.max_duration, contents)
+        terms["max_duration"] = _longest_duration(spec.max_duration, contents)
+    replaced = {limit.replaces for limit in spec.limits if contents.resources.get(limit.resource)}
+    if spec.max_travel is not None and "max_travel" not in replaced:
+        terms["max_travel"] = long_time(spec.max_travel, contents, "A longest driving time of")
+    if spec.max_distance is not None and "max_distance" not in replaced:
+        terms["max_distance"] = in_km(spec.max_distance, contents)
+    if spec.reloads is not None:
+        terms["reload"] = _reload(spec.reloads, start, contents)
+    terms["profile"], terms["costs"] = spec.profile or own.profile, costs_of(spec, own.costs, contents)
     if spec.skills is not None:
         terms["skills"] = {skill for name in spec.skills for skill in contents.skill_names.get(name, [name])}
     terms["speed_factor"] = (spec.speed_factor or own.speed_factor) * _relative_speed(spec, options)
@@ -66,6 +97,25 @@ def _vehicle(contents: Contents, options: Options, spec: VehicleSpec, own: Vehic
     changes_hotel = several_days and end not in (None, start)
     terms["must_drive"] = changes_hotel or own.must_drive if spec.must_drive is None else spec.must_drive
     return replace(own, **terms)
+
+
+def _longest_duration(length: Time, contents: Contents) -> float:
+    """Like shifts and breaks, a longest duration with a unit is in minutes whatever the stops' times are."""
+    return length.value if length.clock else long_time(length, contents, "A longest duration of")
+
+
+def _reload(spec: ReloadSpec, start: int, contents: Contents) -> Reload | None:
+    """By default a vehicle reloads where it starts, and takes as long as the service there."""
+    if spec.times == 0:
+        return None
+    at = start if spec.at is None else int(spec.at)
+    duration = contents.service[at] if spec.duration is None else short_time(spec.duration, contents)
+    often = "" if spec.times is None else f", up to {spec.times} time{'s' * (spec.times > 1)} on a route"
+    unit = " min" * (contents.minutes_per_unit == 1)
+    contents.notes.append(f"A reload at {contents.names[at]} takes {duration:g}{unit}{often}.")
+    if spec.duration is None and (spec.times or 0) >= MANY_RELOADS:
+        contents.warnings.append(f"Reloads of {spec.times} are read as a count. For their length, write min.")
+    return Reload(at, duration, spec.times)
 
 
 def _relative_speed(spec: VehicleSpec, options: Options) -> float:
@@ -147,14 +197,6 @@ def _break(rest: BreakSpec, contents: Contents, options: Options, shift: Window 
     return Break((midnight + opens, midnight + closes), rest.duration)
 
 
-def _length(duration: Time, contents: Contents) -> float:
-    """Read a longest duration. Among clock times, a bare 8 is hours, as it is in a shift."""
-    if duration.clock or not (contents.clock or contents.geographic) or not 0 < duration.value <= 16:
-        return duration.value
-    contents.warnings.append(f"A longest duration of {duration.value:g} is read as hours: write h or min.")
-    return duration.value * 60
-
-
 def _working_hours(
     contents: Contents, start: int, end: int | None, shift: Window | None, day: int
 ) -> Window | None:
@@ -217,7 +259,18 @@ def _add_messages(
         shift and (window[1] < shift[0] or window[0] >= shift[1]) for window, shift in break_specs
     ):
         contents.warnings.append("Every break lies outside its route's hours, and so has no effect.")
-    if any(spec.capacity for spec in specs) and not any(contents.demand or []):
+
+
+def _warn_of_idle_terms(
+    contents: Contents, options: Options, specs: list[VehicleSpec], fleet: list[Vehicle]
+) -> None:
+    if any(spec.capacity for spec in specs) and not contents.has_load:
         contents.warnings.append(
             "The capacity has no effect, since no stop has a demand: see --column demand=HEADING."
+        )
+    if any(vehicle.reload and vehicle.capacity is None for vehicle in fleet):
+        contents.warnings.append("Reloads have no effect on a vehicle without a capacity: see --capacity.")
+    if options.speeds and all(vehicle.profile for vehicle in fleet):
+        contents.warnings.append(
+            "The speed has no effect, since every vehicle has a profile. A profile's is --speed bike=15."
         )

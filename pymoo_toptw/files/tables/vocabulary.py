@@ -12,8 +12,10 @@ from .cell_tests import (
     is_day,
     is_duration,
     is_time,
+    says,
 )
 from .headings import Field, Vocabulary
+from .inference import has, only
 
 TIME = "time times hour hours datetime zeit zeiten uhrzeit uhr heure heures hora horas "
 WINDOW = "window windows tw slot timeslot fenster zeitfenster creneau plage fenetre "
@@ -22,11 +24,23 @@ VISIT = (
     "visit visiting stop job task work service delivery pickup arrival arrive appointment customer site "
     "liefer lieferung besuch besuchs ankunft termin visite livraison arrivee passage visita entrega llegada "
 )
+COST = "cost costs rate price fee charge kosten satz preis cout tarif coste costo "
 _PLACE = (
     "geometry geo location position center centre coord coords coordinate coordinates gps point decimal "
     "degrees dd wgs 84 stop site place customer delivery address "
 )
 _OF_A_STOP = "stop place site customer client job kunde kunden lieu lugar cliente "
+
+_LATE = "late lateness delay tardiness verspatung verspaetung retard retraso"
+_AMOUNT = "weight load quantity qty amount demand volume units menge gewicht poids peso kg t l lb lbs m_3"
+_RETURNS = (
+    only("return backhaul empties retoure retour leergut rucknahme devolucion", f"{_AMOUNT} in"),
+    has(_AMOUNT) + only("pickup pick_up collect", f"{_AMOUNT} in"),
+)
+_LATE_COST = (
+    has(_LATE, f"{COST} penalty strafe penalite", but="pay payment cancel max"),
+    has("per_min per_minute per_h per_hour") + only(f"penalty {_LATE}", "per min minute h hour cost"),
+)
 
 STOPS: Vocabulary = (
     Field(
@@ -199,6 +213,17 @@ STOPS: Vocabulary = (
         _PLACE,
         parse_position,
     ),
+    Field("returns", fit=is_amount, pattern="|".join(_RETURNS)),
+    Field("late_cost", fit=says(r"\d"), pattern="|".join(_LATE_COST)),
+    Field(
+        "max_late",
+        fit=is_duration,
+        pattern=has(_LATE, "max maximum allowed tolerance up_to", but=COST)
+        + "|"
+        + only("grace", "period min minutes"),
+    ),
+    # The readers of these look for their columns among those that are left.
+    *(Field(name) for name in ("group", "after", "order", "kind", "due", "zone")),
     # These have no headings of their own. `meanings.py` finds them by their cells.
     *(Field(name) for name in ("open_days", "earliest", "deadline", "depot")),
     *(Field(name, repeats=True) for name in ("closed", "status", "skip")),

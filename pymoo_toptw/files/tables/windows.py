@@ -10,7 +10,7 @@ from ...model.checks import Floats, Window
 from ...model.rules.windows import merge_windows
 from ..messages import WarningText, short_list
 from ..options import Options
-from ..values.clock import DAY, NOON, Time, span
+from ..values.clock import DAWN, DAY, NOON, Time, span
 from ..values.hours import Rule, TripCalendar, every_day, intersect_windows, open_windows
 from ..values.ranges import resolve_am_pm
 from .dates import first_day
@@ -25,6 +25,7 @@ class Windows:
     Attributes:
         windows: With clock times, they are minutes since the midnight that begins `date`.
         only_days: Per node, the days (from 1) on which it may be served, if its windows cannot say so.
+        due: Per node, its due time. With a date it counts from the first midnight, like the windows.
     """
 
     def __init__(self, table: Table, options: Options, lon_lat: Floats | None, depots: set[int]) -> None:
@@ -39,6 +40,7 @@ class Windows:
         self._zones: dict[datetime.date | None, int] = {}
         self._outside_trip: list[str] = []
         self._known: dict[Hashable, tuple[Any, list[str]]] = {}
+        self.due = [self._due(node) for node in range(len(table))]
         self.only_days: list[frozenset[int] | None] = [None] * len(table)
         self.windows: list[list[Window] | None] = [None] * len(table)
         for node in range(len(table)):
@@ -59,6 +61,25 @@ class Windows:
                         with self.table.at(node, fields[side]):
                             ends[side] = time and self.scale.time(time, fields[side])
                     ranges[k] = Range(ends[0], ends[1], fields)
+
+    def _due(self, node: int) -> Time | None:
+        """Take the due time out of a row's windows, since it is none."""
+        for stated in self.cells.ranges[node].pop("due", []):
+            with self.table.at(node, "due") as remarks:
+                if stated.closes is None or stated.closes.value == math.inf:
+                    return None
+                if not self.scale.clock:
+                    return stated.closes
+                time = self._local(stated.closes, remarks).on_clock()
+                if time.date and self.date:
+                    days = (time.date - self.date).days + time.whole_day
+                    return time._replace(value=time.value + DAY * days)
+                if time.may_be_pm and time.value <= DAWN + 60:
+                    if self.options.twelve_hour:
+                        return time._replace(value=time.value + NOON)
+                    remarks.append(WarningText("this is read as the morning: see --twelve-hour"))
+                return time
+        return None
 
     def _node_windows(self, node: int) -> list[Window] | None:
         """Intersect the hours, windows and deadline of a row. An appointment replaces them all."""

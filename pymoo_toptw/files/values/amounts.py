@@ -4,8 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from .cells import Cell, fold, nested, plain
-from .numbers import Numbers, is_number
+from .cells import Cell, fold, nested, plain, quoted, shown
+from .numbers import Numbers, decimal_mark, is_number
 
 # Each convertible unit has the base unit of its kind, and its size in that base unit.
 SIZES = {
@@ -59,6 +59,14 @@ def parse_amount(cell: Cell, numbers: Numbers) -> Amount:
     return Amount(numbers.amount(number), unit)
 
 
+def parse_single_amount(text: str) -> Amount:
+    """Read an amount that has no column around it to show what 1,234 means."""
+    number, _ = split_unit(text.strip())
+    if "," in shown(number) and is_number(number) and decimal_mark([number]) is None:
+        raise ValueError(f"the comma in {quoted(text.strip())} can be read in two ways: write 1500 or 1.5")
+    return parse_amount(text.strip(), Numbers(decimal_mark([number]) or "."))
+
+
 def split_unit(cell: Cell) -> tuple[Cell, str]:
     """Split a cell into its number and its unit. A cell of another form comes back whole."""
     if isinstance(cell, float):
@@ -82,6 +90,12 @@ def unit_name(text: str) -> str:
     name = name.replace("/ ", "/").split()[0] if name.startswith("/") else name.replace(" ", "")
     name = name.removesuffix("s") if len(name) > 2 else name
     return _SAME.get(name, name)
+
+
+def currency_in(text: str) -> str:
+    """Return the currency that a unit or a heading such as "Revenue (€)" names, or ""."""
+    pieces = map(unit_name, re.findall(r"[a-z]{0,2}\$|[a-z]+|[^\w\s]", fold(text[:200])))
+    return next((piece for piece in pieces if piece.strip(".") and _is_currency(piece)), "")
 
 
 def _is_currency(text: str) -> bool:

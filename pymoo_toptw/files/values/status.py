@@ -1,8 +1,12 @@
-"""Words that class a row: its status, its priority, and whether it is the depot."""
+"""Words that class a row: its status, its priority, and whether it is the depot or a pickup."""
 
 import re
+from typing import Literal
 
 from .cells import Cell, plain, quoted
+
+Side = Literal["pickup", "delivery"]
+SIDES: tuple[Side, Side] = ("pickup", "delivery")
 
 _INACTIVE = re.compile(
     r"(?:(?:temporarily|permanently|vorubergehend|dauerhaft) )?"
@@ -19,6 +23,10 @@ _ACTIVE = re.compile(
     r"|activ[oa]|approved|accepted|dispatched|en route|pendiente|apert[oa]|attiv[oa]|abert[oa]"
 )
 _DEPOT = re.compile(r"depot|deposito|start|start ?(?:point|punkt)|origin|depart|home ?base")
+_SIDES = (
+    re.compile(r"p|pu|pick(?:.?up)?|collect(?:ion)?|load(?:ing)?|abholung|enlevement|collecte|recogida"),
+    re.compile(r"d|do|del|deliver[y]?|drop(?:.?off)?|unload(?:ing)?|lieferung|zustellung|livraison|entrega"),
+)
 _RANKS = (
     "low|niedrig|gering|basse|faible|baja",
     "medium|normal|mid|med|mittel|moyenne|media",
@@ -41,6 +49,13 @@ def is_status(cell: Cell) -> bool:
 
 def names_the_depot(cell: Cell) -> bool:
     return _DEPOT.fullmatch(plain(cell)[:20]) is not None
+
+
+def side_of(cell: Cell) -> Side | None:
+    """Read a word for a pickup or for a delivery, or return None."""
+    return next(
+        (side for side, words in zip(SIDES, _SIDES, strict=True) if words.fullmatch(plain(cell))), None
+    )
 
 
 def rank_of(cell: Cell) -> float:

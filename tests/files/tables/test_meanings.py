@@ -294,12 +294,6 @@ def test_the_visit_of_a_sight_does_not_delay_the_start_there(sights):
     assert (source.instance.service.tolist(), "A, so its prize" in source.warnings[0]) == ([0, 0, 30], True)
 
 
-def test_a_row_for_each_opening_gets_a_warning(table):
-    rows = ("name|x|y|hours", "Hotel|0|0|", "Temple|1|1|6:00-12:00", "Temple|1|1|16:00-20:00", "Temple|5|5|")
-    assert "own: Temple." in table(*rows).warnings[0]
-    assert not table(*rows[:3], rows[4]).warnings
-
-
 @pytest.mark.parametrize(
     "header",
     [
@@ -365,9 +359,8 @@ def test_names_under_other_headings(table, write):
         ("Skills", "gas", "--fleet"),
         ("Driver", "Bo|Cy", "--fleet"),
         ("Must be visited", "x|", "--column 'required=Must be visited'"),
-        ("pickup_lat|pickup_lng", "48.01|19.02", "no pickup is planned"),
-        ("Pickup address", "1 Mill Lane", "no pickup is planned"),
-        ("Origin", "48.01, 19.02", "no pickup is planned"),
+        ("Pickup address", "1 Mill Lane", "A row is one visit"),
+        ("Origin", "48.01, 19.02", "A row is one visit"),
         ("Task type", "pickup|delivery", "--ignore-column"),
         ("Do after", "|A", "--ignore-column 'Do after'"),
         ("Время посещения", "90|40|25", "--column 'service=Время посещения'"),
@@ -485,11 +478,11 @@ def test_rules_beside_the_records_of_a_json_file(write):
 def test_a_fleet_is_judged_by_its_cells_too(table):
     fleet = [
         {"name": "Anna", "Clock in": "8:00", "Clock out": "16:00", "Day off": "Tue", "Status": "active"},
-        {"name": "Bo", "Clock in": "9:00", "Clock out": "17:00", "Status": "sick", "Profile": "bike"},
+        {"name": "Bo", "Clock in": "9:00", "Clock out": "17:00", "Status": "sick", "Zone": "north"},
     ]
     source = table("name", "Yard", "A", fleet=fleet, date=MONDAY, days=2)
     assert [(van.name, van.shift) for van in source.instance.vehicles] == [("Anna", (480, 960))]
-    assert ["Profile" in warning for warning in source.warnings] == [True]
+    assert ["Zone" in warning for warning in source.warnings] == [True]
     assert "--date" in table("name", "Yard", "A", fleet=fleet).warnings[-1]
 
 
