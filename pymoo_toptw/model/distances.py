@@ -64,3 +64,10 @@ def distances(points: Floats, convert: Callable[[Floats], object] | None = None)
         if convert:
             convert(matrix[rows])
     return matrix
+
+
+def is_symmetric(matrix: Floats) -> bool:
+    """Return whether a matrix equals its transpose, with no temporary of its size."""
+    tiles = list(blocks(len(matrix), 256))
+    pairs = ((a, b) for k, a in enumerate(tiles) for b in tiles[k:])
+    return all(np.array_equal(matrix[a, b], matrix[b, a].T) for a, b in pairs)

@@ -83,7 +83,7 @@ class Fleet:
     @cached_property
     def active_rules(self) -> list[Rule]:
         """The rules that can keep a stop from being served, in the order of `RULES`."""
-        return [rule for rule in RULES if rule.always or rule.name in self.rules]
+        return [rule for rule in RULES if rule.forbids and (rule.always or rule.name in self.rules)]
 
     @cached_property
     def shared_limits(self) -> list[SharedLimit]:
@@ -101,13 +101,14 @@ class Fleet:
         return allowed_stops(self)
 
     @cached_property
-    def time_bounds(self) -> TimeBounds:
-        return TimeBounds(self)
+    def time_bounds(self) -> list[TimeBounds]:
+        """Per kind, the bounds on its times."""
+        return [TimeBounds(self, terms) for terms in self.kinds]
 
     @cached_property
     def reach(self) -> list[Reach]:
         """Per kind, what the windows and its shift allow."""
-        return [self.time_bounds.reach(terms) for terms in self.kinds]
+        return [bounds.reach() for bounds in self.time_bounds]
 
     @cached_property
     def reachability(self) -> Reachability:

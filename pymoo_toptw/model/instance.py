@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import checks
 from .checks import Floats, Window
-from .distances import LazyDistances, distances
+from .distances import LazyDistances, distances, is_symmetric
 from .rules.after import checked_after
 from .rules.groups import Group, checked_groups
 from .rules.lateness import checked_lateness
@@ -182,6 +182,20 @@ class Instance:
         name = self.names[node]
         return f"stop {node}" if name == str(node) else f"{name} (stop {node})"
 
+    def called(self, node: int) -> str:
+        """Return what reasons call a node: its name alone, if it has one."""
+        name = self.names[node]
+        return f"stop {node}" if name == str(node) else name
+
+    @cached_property
+    def capped_groups(self) -> Mapping[int, list[int]]:
+        """For each node that is in any, the indices of its groups that have an `at_most`."""
+        indices: dict[int, list[int]] = {}
+        for index, group in enumerate(self.groups):
+            for node in () if group.at_most is None else group.stops:
+                indices.setdefault(node, []).append(index)
+        return indices
+
     def amounts(self, resource: str) -> Floats:
         """Return what each visit uses of a resource, which is one of `uses` or "demand"."""
         return self.uses.get(resource, self.demand)
@@ -218,6 +232,17 @@ class Instance:
         return any(self.given_distance_for(profile) is not None for profile in (None, *self.profiles))
 
     @cached_property
+    def has_lateness(self) -> bool:
+        """Whether lateness costs anything at some node."""
+        return bool(self.late_cost.any())
+
+    @cached_property
+    def speed_range(self) -> tuple[float, float]:
+        """The lowest and the highest speed of the traffic. Both are 1 without it."""
+        speeds = np.ones(1) if self.traffic is None else self.traffic.speeds
+        return float(speeds.min()), float(speeds.max())
+
+    @cached_property
     def pair_of(self) -> Mapping[int, Pair]:
         """The pair of each node that is in one."""
         return {node: pair for pair in self.pairs for node in (pair.pickup, pair.delivery)}
@@ -230,9 +255,7 @@ class Instance:
     @cached_property
     def symmetric(self) -> bool:
         """Whether travel takes equally long in both directions between all nodes."""
-        travel, tiles = self.travel, list(checks.blocks(len(self), 256))
-        pairs = ((a, b) for k, a in enumerate(tiles) for b in tiles[k:])
-        return self.euclidean or all(np.array_equal(travel[a, b], travel[b, a].T) for a, b in pairs)
+        return self.euclidean or is_symmetric(self.travel)
 
     def total_prize(self, nodes: Iterable[int]) -> float:
         """Return the prize of some nodes, with decimals summed exactly: 4.7 and 4.6 make 9.3."""

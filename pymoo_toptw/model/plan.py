@@ -10,9 +10,10 @@ from . import checks
 from .checks import Frozen
 from .fleet import Fleet
 from .reasons import why_left_out
-from .rules import RULES, Usage
-from .rules.groups import Shortfall
-from .timetable import Timetable, schedule
+from .rules import RULES, Route, Usage
+from .rules.costs import total_costs
+from .rules.groups import Shortfall, shortfalls
+from .timetable import Timetable, timetable_of
 from .vehicle import route_labels
 
 FORMAT = 1
@@ -26,12 +27,12 @@ class Plan:
 
     Attributes:
         prize: The sum of the visited stops' prizes.
-        routes: One list of node numbers per vehicle, without depots.
+        routes: One list of node numbers per vehicle. A depot is listed only for a call to reload.
         unvisited: The other customers.
         travel: The travel time of all routes.
         missed_required: The required stops among `unvisited`.
         reasons: A few words for each unvisited stop, such as "closed", "no room" or "needs skill gas".
-        warnings: What a user should be told: missed required stops, and hints on an empty plan.
+        warnings: What a user should be told: missed required stops, shortfalls, and hints on units.
         timetables: One timetable per route.
         names: The name of every node.
         usage: One entry per limit. Plans saved by release 0.1.0 have none, so `==` ignores it.
@@ -72,9 +73,13 @@ class Plan:
     def from_routes(cls, fleet: Fleet, routes: Sequence[Sequence[int]], leave_late: bool = False) -> "Plan":
         """Check routes, one per vehicle, and return their plan. A ValueError names the first broken rule."""
         instance, checked = fleet.instance, _checked_routes(fleet, routes)
-        timetables = _timetables(fleet, checked, checks.flag("leave_late", leave_late))
-        visited = {node for route in checked for node in route}
-        reasons = why_left_out(fleet, checked)
+        late = checks.flag("leave_late", leave_late)
+        judged = [
+            Route(instance, *route, late) for route in zip(fleet.terms, checked, fleet.labels, strict=True)
+        ]
+        timetables, (cost, costs) = _timetables(fleet, judged), total_costs(judged)
+        visited = {node for route in judged for node in route.customers}
+        reasons = why_left_out(fleet, judged)
         missed = [node for node in reasons if instance.required[node]]
         warnings = [f"required {instance.label(node)} is not served: {reasons[node]}" for node in missed]
         return cls(
@@ -89,6 +94,9 @@ class Plan:
             names=list(instance.names),
             usage=_usage(fleet, timetables),
             distance=math.fsum(timetable.distance for timetable in timetables),
+            cost=cost,
+            costs=costs,
+            shortfalls=shortfalls(fleet, checked),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -128,38 +136,40 @@ class Plan:
 
 
 def _checked_routes(fleet: Fleet, routes: Any) -> list[list[int]]:
-    """Return a list of distinct customers per vehicle. Vehicles that `routes` omits get an empty one."""
+    """Return a route per vehicle, with no customer twice. Vehicles that `routes` omits get an empty one."""
     checks.length("routes", routes)
-    result = [_checked_route(fleet, f"routes[{k}]", route) for k, route in enumerate(routes)]
+    result = [_checked_route(fleet, k, route) for k, route in enumerate(routes)]
     if any(result[len(fleet) :]):
         raise ValueError(f"there are {len(result)} routes, but the number of vehicles is {len(fleet)}")
     seen: set[int] = set()
     for node in (node for route in result for node in route):
-        if node in seen:
+        if node in seen and fleet.is_customer[node]:
             raise ValueError(f"{fleet.instance.label(node)} is visited twice")
         seen.add(node)
     return result[: len(fleet)] + [[] for _ in range(len(fleet) - len(result))]
 
 
-def _checked_route(fleet: Fleet, name: str, route: Any) -> list[int]:
-    checks.length(name, route)
-    last = len(fleet.instance) - 1
-    nodes = [checks.whole(f"{name}[{k}]", node, most=last) for k, node in enumerate(route)]
+def _checked_route(fleet: Fleet, k: int, route: Any) -> list[int]:
+    checks.length(name := f"routes[{k}]", route)
+    last, reload = len(fleet.instance) - 1, fleet.terms[k].reload if k < len(fleet) else None
+    nodes = [checks.whole(f"{name}[{position}]", node, most=last) for position, node in enumerate(route)]
     for node in nodes:
-        if not fleet.is_customer[node]:
-            raise ValueError(f"{name} holds the depot, {fleet.instance.label(node)}: list customers only")
+        if not (fleet.is_customer[node] or (reload and node == reload.at)):
+            advice = (
+                f"it reloads only at {fleet.instance.label(reload.at)}" if reload else "list customers only"
+            )
+            raise ValueError(f"{name} holds the depot, {fleet.instance.label(node)}: {advice}")
     return nodes
 
 
-def _timetables(fleet: Fleet, routes: list[list[int]], leave_late: bool) -> list[Timetable]:
+def _timetables(fleet: Fleet, routes: list[Route]) -> list[Timetable]:
     timetables = [
-        replace(
-            schedule(fleet.instance, terms, route, name, leave_late), vehicle=vehicle.name, day=vehicle.day
-        )
-        for vehicle, terms, name, route in zip(fleet.vehicles, fleet.terms, fleet.labels, routes, strict=True)
+        replace(timetable_of(route), vehicle=vehicle.name, day=vehicle.day)
+        for vehicle, route in zip(fleet.vehicles, routes, strict=True)
     ]
+    stops = [route.stops for route in routes]
     for rule in RULES:
-        rule.check_plan(fleet, routes)
+        rule.check_plan(fleet, stops)
     return timetables
 
 

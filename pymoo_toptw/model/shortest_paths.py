@@ -7,8 +7,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .checks import Floats, Mask
+from .distances import is_symmetric
 
 if TYPE_CHECKING:
     from .fleet import Fleet
@@ -21,7 +23,7 @@ BATCH = 32  # Dijkstra's algorithm scans this many nodes in one array operation.
 
 
 class DepotLegs(NamedTuple):
-    """The times between each node and one vehicle's depots, at that vehicle's speed.
+    """The times or the distances between each node and one vehicle's depots.
 
     Attributes:
         out: The direct leg from the start.
@@ -42,60 +44,83 @@ class DepotLegs(NamedTuple):
 
 
 class ShortestPaths:
-    """Shortest paths through a fleet's customers, in the unit of the travel matrix.
+    """Shortest paths through a fleet's customers and the depots at which it reloads, on one matrix.
 
     Args:
-        fleet: The depots, the customers and the matrix.
-        stop_cost: What a visit to each node adds to a path that leads through it.
+        fleet: The depots and the customers.
+        matrix: The travel times or the distances.
+        pace: A visit on the way adds its service times this to a path.
 
     Attributes:
-        reverse: The travel matrix for searching backwards, from the end of a path.
+        reverse: The matrix for searching backwards, from the end of a path.
     """
 
-    def __init__(self, fleet: Fleet, stop_cost: Floats | float) -> None:
-        self._instance = instance = fleet.instance
-        self.reverse = instance.travel if instance.metric or instance.symmetric else instance.travel.T
-        self._stop_cost = np.where(fleet.is_customer, stop_cost, math.inf)
-        self._from = self._per_depot({terms.start for terms in fleet.kinds}, instance.travel, instance.travel)
+    def __init__(self, fleet: Fleet, matrix: Floats, pace: float = 0.0) -> None:
+        instance, own = fleet.instance, matrix is fleet.instance.travel
+        self._matrix, self._metric = matrix, own and instance.metric
+        symmetric = not self._metric and (instance.symmetric if own else is_symmetric(matrix))
+        self.reverse = matrix if symmetric else matrix.T
+        self._stop_cost = np.where(fleet.is_customer, instance.service * pace, math.inf)
+        for reload in (terms.reload for terms in fleet.kinds if terms.reloads):
+            self._stop_cost[reload.at] = min(self._stop_cost[reload.at], reload.duration * pace)
+        self._from = self._per_depot({terms.start for terms in fleet.kinds}, matrix, matrix)
         ends = {terms.end for terms in fleet.kinds if terms.end is not None}
-        reuse = not instance.metric and instance.symmetric and ends <= self._from.keys()
-        self._to = self._from if reuse else self._per_depot(ends, instance.travel.T, self.reverse)
+        reuse = symmetric and ends <= self._from.keys()
+        self._to = self._from if reuse else self._per_depot(ends, matrix.T, self.reverse)
 
     def to(self, node: int) -> Floats:
         """Return the length of the shortest path from each node to this one."""
-        return dijkstra(self._instance.travel[:, node], self.reverse, self._stop_cost.__add__)
+        return self._search(self._matrix[:, node], self.reverse)
 
-    def depot_legs(self, terms: Terms) -> DepotLegs:
-        """Return the times between each node and the depots of a vehicle with these terms."""
-        travel, speed = self._instance.travel, terms.speed_factor
-        out, least_out = travel[terms.start] / speed, self._from[terms.start] / speed
+    def depot_legs(self, terms: Terms, speed: float = 1.0) -> DepotLegs:
+        """Return the legs between each node and the depots of a vehicle, divided by a speed."""
+        matrix = self._matrix
+        out, least_out = matrix[terms.start] / speed, self._from[terms.start] / speed
         if terms.end is None:
             return DepotLegs(out, np.zeros(len(out)), least_out, np.zeros(len(out)))
-        return DepotLegs(out, travel[:, terms.end] / speed, least_out, self._to[terms.end] / speed)
+        return DepotLegs(out, matrix[:, terms.end] / speed, least_out, self._to[terms.end] / speed)
 
-    def _per_depot(self, depots: set[int], direct: Floats, travel: Floats) -> dict[int, Floats]:
-        if self._instance.metric or not depots:
+    def _per_depot(self, depots: set[int], direct: Floats, matrix: Floats) -> dict[int, Floats]:
+        if self._metric or not depots:
             return {depot: direct[depot] for depot in depots}
-        after_visit = self._stop_cost.__add__
         if len(depots) * len(direct) ** 2 > MAX_ENTRIES_FOR_DEPOTS:
-            return dict.fromkeys(depots, dijkstra(direct[list(depots)].min(axis=0), travel, after_visit))
-        return {depot: dijkstra(direct[depot], travel, after_visit) for depot in depots}
+            return dict.fromkeys(depots, self._search(direct[list(depots)].min(axis=0), matrix))
+        return {depot: self._search(direct[depot], matrix) for depot in depots}
+
+    def _search(self, labels: Floats, matrix: Floats) -> Floats:
+        def onward(nodes: NDArray[np.intp], lengths: Floats) -> Floats:
+            rows = matrix[nodes]
+            rows += lengths
+            return rows
+
+        return labels if self._metric else dijkstra(labels, self._stop_cost.__add__, onward)
+
+
+def shortest_paths(fleet: Fleet, matrix: Floats, pace: float = 0.0) -> ShortestPaths:
+    """Return a fleet's paths on one of its instance's matrices. They are searched only once."""
+    known, key = fleet.__dict__.setdefault("_paths", []), (matrix, pace)
+    for (other, other_pace), paths in known:
+        if other is matrix and other_pace == pace:
+            return paths
+    known.append((key, ShortestPaths(fleet, matrix, pace)))
+    return known[-1][1]
 
 
 def dijkstra(
-    labels: Floats, travel: Floats, after_visit: Callable[[Floats], Floats], speed: float = 1
+    labels: Floats,
+    after_visit: Callable[[Floats], Floats],
+    onward: Callable[[NDArray[np.intp], Floats], Floats],
 ) -> Floats:
     """Return the least label with which each node can be reached, given the labels of the direct legs.
 
-    `after_visit` maps the labels on arriving at the nodes to those on leaving them. Nodes are scanned in
-    batches, and again if their label falls.
+    `after_visit` maps the labels on arriving at the nodes to those on leaving them. `onward` maps some nodes
+    and a column of their labels to a row each, with the labels on arriving at all nodes from there. Nodes are
+    scanned in batches, and again if their label falls.
     """
     scanned = np.full(len(labels), math.inf)
     while len(pending := np.flatnonzero((after := after_visit(labels)) < scanned)):
         if len(pending) > BATCH:
             pending = pending[np.argpartition(after[pending], BATCH)[:BATCH]]
         scanned[pending] = after[pending]
-        onward = travel[pending] if speed == 1 else travel[pending] / speed
-        onward += after[pending, None]
-        labels = np.minimum(labels, onward.min(axis=0))
+        labels = np.minimum(labels, onward(pending, after[pending, None]).min(axis=0))
     return labels

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from itertools import repeat
+from operator import add, sub
 from typing import Any
 
 from .checks import Frozen
@@ -10,6 +12,7 @@ from .instance import Instance
 from .rules import RULES, BrokenRule, Route, first_violation
 from .rules.breaks import Rest
 from .rules.costs import rounded
+from .rules.timing import shown_times
 from .rules.windows import Visit
 from .vehicle import Terms
 
@@ -26,9 +29,9 @@ class Timetable:
         start: The node that the route leaves from.
         end: The node at which it ends, or None on an open route.
         depart: When it leaves.
-        visits: Its stops, in order.
+        visits: Its stops and its calls to reload, in order.
         finish: When it ends.
-        travel: Its time on the road.
+        travel: Its time on the road, under traffic if there is any.
         load: The total demand of its stops.
         breaks: Its breaks in order of time. A vehicle that stays at its start lists none.
         used: How much of each of the instance's resources it uses.
@@ -41,6 +44,7 @@ class Timetable:
         profit: Its prize less its cost.
         costs: Its cost by kind, for the kinds that are not 0: "fixed", "distance", "travel", "duration",
             "overtime" and "lateness".
+        profile: The name of the vehicle's profile.
     """
 
     start: int
@@ -54,18 +58,19 @@ class Timetable:
     used: Mapping[str, float] = field(default=Frozen())
     vehicle: str | None = None
     day: int | None = None
-    # Plans saved by earlier releases lack the next two, so `==` ignores them.
+    # Plans saved by earlier releases lack four of these fields, so `==` ignores them.
     distance: float = field(default=0.0, compare=False)
     start_load: float = field(default=0.0, compare=False)
     prize: float = field(default=0.0, compare=False)
     cost: float = 0.0
     profit: float = field(default=0.0, compare=False)
     costs: Mapping[str, float] = field(default=Frozen())
+    profile: str | None = None
 
     @property
     def drives(self) -> bool:
         """Whether the vehicle is used."""
-        return bool(self.visits or self.travel)
+        return bool(self.visits or self.travel or self.cost)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields in plain types, without those of rules that the route does not have."""
@@ -82,6 +87,8 @@ class Timetable:
         """Read what `to_dict` returned."""
         visits = tuple(Visit(**visit) for visit in data["visits"])
         breaks = tuple(Rest(**rest) for rest in data.get("breaks", ()))
+        if "profit" not in data:
+            visits = _with_legs(visits, data["depart"], breaks)
         mappings = {name: Frozen(data.get(name, {})) for name in ("used", "costs")}
         # Earlier releases had no costs, and no distance but the travel.
         prize = rounded(math.fsum(visit.prize for visit in visits))
@@ -90,8 +97,18 @@ class Timetable:
         return cls(**{**known, **data, "visits": visits, "breaks": breaks, **mappings})
 
 
-_OPTIONAL = ("breaks", "used", "vehicle", "day", "start_load", "costs")
+_OPTIONAL = ("breaks", "used", "vehicle", "day", "start_load", "costs", "profile")
 _IF_SET = {"load": 0, "late": 0, "late_cost": 0, "reload": False, "partner": None}  # The fields of a visit.
+
+
+def _with_legs(visits: tuple[Visit, ...], depart: float, breaks: tuple[Rest, ...]) -> tuple[Visit, ...]:
+    """Work out the legs to the visits of a timetable that an earlier release saved without them."""
+    completed, clock = [], depart
+    for visit in visits:
+        rested = sum(rest.finish - rest.start for rest in breaks if clock <= rest.start < visit.arrive)
+        travel, clock = max(0.0, visit.arrive - clock - rested), visit.leave
+        completed.append(replace(visit, travel=travel, distance=travel))
+    return tuple(completed)
 
 
 def schedule(
@@ -99,18 +116,30 @@ def schedule(
 ) -> Timetable:
     """Return the timetable of a route, or raise BrokenRule with `name` in its message.
 
-    With `late`, or a limit on its duration, the vehicle leaves as late as it can without ending later.
+    With `late`, the vehicle leaves as late as it can without ending later or costing more.
     """
-    checked = Route(instance, terms, route, name, late)
-    if violation := first_violation(checked):
+    return timetable_of(Route(instance, terms, route, name, late))
+
+
+def timetable_of(route: Route) -> Timetable:
+    """Return the timetable of a route, or raise BrokenRule."""
+    if violation := first_violation(route):
         raise violation[1]
-    fields = {
-        "start": terms.start,
-        "end": terms.end,
-        "travel": sum(checked.legs),
-        "distance": sum(checked.legs),
+    times, fields = shown_times(route), dict[str, Any]()
+    columns: dict[str, list[Any]] = {
+        "node": route.stops,
+        "arrive": times.arrivals,
+        "wait": list(map(sub, times.starts, times.arrivals)),
+        "start": times.starts,
+        "leave": list(map(add, times.starts, route.service)),
+        "prize": route.per_stop(route.instance.prize),
+        "travel": times.travel[:-1],
     }
-    fields["prize"] = fields["profit"] = rounded(math.fsum(instance.prize[route]))
     for rule in RULES:
-        fields.update(rule.timetable_fields(checked))
-    return Timetable(**fields)
+        fields.update(rule.timetable_fields(route))
+        columns.update(rule.visit_fields(route) if route.stops else ())
+    values = (columns.get(field.name, repeat(field.default)) for field in Visit.__dataclass_fields__.values())
+    start, end, visits = route.terms.start, route.terms.end, tuple(map(Visit, *values))
+    return Timetable(
+        start, end, times.depart, visits, times.finish, sum(times.travel), breaks=times.rests, **fields
+    )

@@ -4,9 +4,11 @@ They share no code with the kernels, so they check the kernels' results independ
 interface. To add a rule, write its file and list it in `RULES`.
 """
 
+from collections.abc import Collection
+
 from .after import After
 from .base import TOLERANCE, BrokenRule, Limit, Route, Rule, Screening, Usage, lenient
-from .breaks import Breaks
+from .break_placement import Breaks
 from .costs import VehicleCosts
 from .distance import Distance
 from .duration import Duration
@@ -58,11 +60,14 @@ __all__ = [
 ]
 
 
-def first_violation(route: Route) -> tuple[Rule, BrokenRule] | None:
-    """Return the rule that a route breaks earliest, with its error, or None if the route is feasible."""
+def first_violation(route: Route, without: Collection[str] = ()) -> tuple[Rule, BrokenRule] | None:
+    """Return the rule that a route breaks earliest, with its error, or None if the route is feasible.
+
+    The rules that are named in `without` are not asked.
+    """
     first: tuple[Rule, BrokenRule] | None = None
     for rule in RULES if route.drives else ():
-        if first is None or rule.checks_visits:
+        if rule.forbids and (first is None or rule.checks_visits) and rule.name not in without:
             try:
                 rule.check_route(route)
             except BrokenRule as error:

@@ -7,9 +7,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import wraps
+from itertools import islice, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..checks import Floats, Mask, T
 from ..errors import NodeError
@@ -19,10 +21,13 @@ if TYPE_CHECKING:
     from ..instance import Instance
     from ..timetable import Timetable
     from ..vehicle import Terms, Vehicle
+    from .roads import Road
 
 # Every limit is widened by this fraction, so that 0.1 + 0.2 fits a limit of 0.3.
 # That is enough for about 10,000 rounding errors of a float64.
 TOLERANCE = 1e-12
+# Times and costs that differ by less than this fraction count as equal when the best of several is chosen.
+CLOSE = 1e-9
 
 Limit = TypeVar("Limit", float, Floats)
 Owner = TypeVar("Owner")
@@ -89,11 +94,18 @@ class Route:
     """One vehicle's stops in order, as the rules see them. It need not be feasible.
 
     Attributes:
+        stops: The nodes between its start and its end: customers, and its depot for each call to reload.
         name: What error messages call the route.
         leave_late: Whether its timetable should leave as late as possible without ending later.
         drives: False if the vehicle stays at its start, in which case no rule applies to it.
-        legs: The travel time to each stop, and then to the end. An unusable arc takes infinitely long. The
-            last leg is 0 if the route is open or the vehicle does not drive.
+        path: Its start, its stops, and its end if it drives to one.
+        legs: The travel time to each stop, and then to the end, without traffic. An unusable arc takes
+            infinitely long. The last leg is 0 if the route is open or the vehicle does not drive.
+        roads: The speeds on each leg. The list is empty without traffic.
+        calls: The positions in `stops` of the calls to reload.
+        customers: The other stops.
+        service: How long each of `stops` takes.
+        windows: The windows of each of `stops`.
     """
 
     def __init__(
@@ -107,15 +119,40 @@ class Route:
         self.instance, self.terms, self.stops = instance, terms, stops
         self.name, self.leave_late = name, leave_late
         self.drives: bool = bool(stops) or terms.must_drive
-        path, travel, speed = (
-            [terms.start, *stops],
-            instance.travel_for(terms.profile).item,
-            terms.speed_factor,
-        )
-        self.legs: list[float] = [travel(a, b) / speed for a, b in zip(path, stops, strict=False)]
-        self.legs.append(
-            travel(path[-1], terms.end) / speed if self.drives and terms.end is not None else 0.0
-        )
+        self.path: list[int] = [terms.start, *stops]
+        if self.drives and terms.end is not None:
+            self.path.append(terms.end)
+        travel, speed, traffic = instance.travel_for(terms.profile).item, terms.speed_factor, instance.traffic
+        self.legs: list[float] = [travel(a, b) / speed for a, b in pairwise(self.path)]
+        self.legs += [0.0] * (len(self.legs) == len(stops))
+        self.roads: list[Road] = []
+        if traffic is not None and traffic.matters:
+            arcs = pairwise([*self.path, self.path[-1]])
+            self.roads = [traffic.road(a, b) for a, b in islice(arcs, len(self.legs))]
+        self.service: list[float] = list(map(instance.service.item, stops))
+        self.windows = [instance.windows[node] for node in stops]
+        self.calls, self.customers = list[int](), stops
+        if terms.reload:
+            self.calls = [k for k, node in enumerate(stops) if node == terms.reload.at]
+            self.customers = [node for node in stops if node != terms.reload.at]
+            for k in self.calls:
+                self.service[k] = terms.reload.duration
+
+    def per_stop(self, amounts: Floats) -> list[float]:
+        """Return the entry of an array over the nodes for each of `stops`, with 0 for a call to reload."""
+        entries = list(map(amounts.item, self.stops))
+        for k in self.calls:
+            entries[k] = 0.0
+        return entries
+
+    def late(self, k: int, start: float) -> float:
+        """Return how long after its due time the k-th stop is served if that starts then, or 0."""
+        due = self.instance.due.item(self.stops[k])
+        return start - due if start > lenient(due) and k not in self.calls else 0.0
+
+    def late_cost(self, k: int, start: float) -> float:
+        """Return what that lateness costs."""
+        return self.instance.late_cost.item(self.stops[k]) * self.late(k, start)
 
 
 class Screening(NamedTuple):
@@ -137,7 +174,7 @@ class Screening(NamedTuple):
     joint: bool = False
 
     @classmethod
-    def exact(cls, possible: Mask) -> Screening:
+    def exact(cls, possible: Mask | bool) -> Screening:
         """Return the screening for a rule that each further stop can only make harder to keep."""
         return cls(possible, certain=possible, others_help=False)
 
@@ -158,11 +195,13 @@ class Rule(ABC):
     Attributes:
         name: The rule's entry in `Fleet.rules`.
         always: Whether to call `screen` and `next_stops` even in problems for which `applies` is False.
+        forbids: False if it has no verdict of its own, but changes travel, loads or costs for other rules.
         checks_visits: Whether its errors can have a `position`. Of several errors, the earliest is reported.
     """
 
     name: str
     always = False
+    forbids = True
     checks_visits = False
 
     # Setting up a problem
@@ -190,7 +229,11 @@ class Rule(ABC):
         """Raise BrokenRule if routes that are each feasible break this rule together."""
 
     def timetable_fields(self, route: Route) -> dict[str, Any]:
-        """Return fields of a feasible route's `Timetable`. They replace those from earlier rules."""
+        """Return fields of a feasible route's `Timetable`."""
+        return {}
+
+    def visit_fields(self, route: Route) -> dict[str, list[Any]]:
+        """Return fields of a feasible route's `Visit`s, each with a value per stop."""
         return {}
 
     def usage(self, fleet: Fleet, timetables: Sequence[Timetable]) -> Iterable[Usage]:
@@ -218,9 +261,13 @@ class Rule(ABC):
         """Return the entry in `Plan.reasons` for a stop that this rule keeps these kinds of vehicle from."""
         return "unreachable"
 
-    def conflicts(self, fleet: Fleet, routes: list[list[int]]) -> Iterable[tuple[str, Mask]]:
-        """Return reasons, each with the nodes that this rule keeps from being added to these routes."""
+    def conflicts(self, fleet: Fleet, routes: list[list[int]]) -> Iterable[tuple[str, Any]]:
+        """Return reasons, each with a mask or a list of the nodes that this rule keeps from these routes."""
         return ()
+
+    def can_join(self, fleet: Fleet, routes: list[list[int]], bundles: NDArray[np.intp]) -> Mask | bool:
+        """Return, per route and row of `bundles`, False if the route cannot take these stops in any order."""
+        return True
 
 
 def check_customers(fleet: Fleet, argument: str, nodes: Iterable[int], what: str) -> None:

@@ -9,22 +9,17 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
 from .. import checks
-from .base import BrokenRule, Route, Rule, Screening, computed_once, lenient
-from .windows import earliest_start, visit
+from .base import lenient
 
 if TYPE_CHECKING:
-    from ..fleet import Fleet
     from ..instance import Instance
-    from ..vehicle import Terms, Vehicle
+    from ..vehicle import Terms
 
 # The kernels store a time per stage, in arrays of this size. They have the same constant.
 MAX_STAGES = 64
@@ -71,36 +66,6 @@ def checked_breaks(name: str, values: Any) -> tuple[Break, ...]:
     breaks = checks.listed(name, values, Break, "Break((690, 810), 30)")
     break_moves(tuple(sorted(breaks)))
     return breaks
-
-
-class Breaks(Rule):
-    """Each of a vehicle's breaks starts within its window, and overlaps no service and no other break."""
-
-    name = "breaks"
-
-    def applies(self, fleet: Fleet) -> bool:
-        return any(terms.breaks for terms in fleet.kinds)
-
-    def resolve(self, fleet: Fleet, vehicle: Vehicle, label: str) -> dict[str, Any]:
-        return {"breaks": tuple(sorted(vehicle.breaks))}
-
-    def check_route(self, route: Route) -> None:
-        if route.terms.breaks:
-            earliest_labels(route)
-
-    def timetable_fields(self, route: Route) -> dict[str, Any]:
-        return (
-            times_with_breaks(route, earliest_labels(route)[-1])
-            if route.drives and route.terms.breaks
-            else {}
-        )
-
-    def screen(self, fleet: Fleet) -> Screening:
-        """Claim nothing for vehicles with breaks. The bound `max_work` in duration.py counts their time."""
-        return Screening(certain=np.array([[not terms.breaks] for terms in fleet.kinds]), others_help=False)
-
-    def reason(self, fleet: Fleet, node: int, kinds: list[int]) -> str:
-        return "clashes with a break"
 
 
 # Stages and moves
@@ -235,116 +200,3 @@ def _undominated(moves: list[BreakMove]) -> list[BreakMove]:
         if not kept or move.latest > kept[-1].latest:
             kept.append(move)
     return kept
-
-
-# Placing the breaks on a route, by dynamic programming over its legs
-
-
-class Label(NamedTuple):
-    """One choice of break moves for the legs of a route so far.
-
-    Attributes:
-        time: When the vehicle leaves the current place, or when it ends the route.
-        first_stage: The stage in which it left its start.
-        stage: Its stage now.
-        previous: The label at the place before, and the move on the leg from there.
-    """
-
-    time: float
-    first_stage: int
-    stage: int
-    previous: tuple[Label, BreakMove] | None = None
-
-
-@computed_once
-def earliest_labels(route: Route) -> list[list[Label]]:
-    """Return the result of `propagate` for a vehicle that leaves as early as it can in each stage."""
-    departures = sorted(earliest_departures(route.instance, route.terms).items())
-    return propagate(route, [Label(departure.time, stage, stage) for stage, departure in departures])
-
-
-def propagate(route: Route, labels: list[Label]) -> list[list[Label]]:
-    """Extend labels from a route's start to its end, and return those at the start, each stop and the end.
-
-    Each stop keeps only the earliest label per pair of stages, so the work is linear in the route's length.
-    Raises BrokenRule if no label reaches the end within the shift.
-    """
-    instance, terms, per_place = route.instance, route.terms, [labels]
-    table, deadlines = break_moves(terms.breaks), [lenient(move.latest) for move in final_break_moves(terms)]
-
-    def extended(leg: float, node: int | None) -> list[Label]:
-        found = []
-        for label in per_place[-1]:
-            for move in table[label.stage]:
-                time = move.ready(label.time, leg)
-                if node is not None:
-                    time = earliest_start(instance.windows[node], time) + instance.service.item(node)
-                if time < math.inf and time <= deadlines[move.after]:
-                    found.append(Label(time, label.first_stage, move.after, (label, move)))
-        return found
-
-    for node, leg in zip(route.stops, route.legs, strict=False):
-        earliest: dict[tuple[int, int], Label] = {}
-        for label in sorted(extended(leg, node), key=attrgetter("time")):
-            earliest.setdefault((label.first_stage, label.stage), label)
-        if not earliest:
-            raise _clash(route, node)
-        per_place.append(list(earliest.values()))
-    ends = extended(route.legs[-1], None)
-    if (soonest := min((label.time for label in ends), default=math.inf)) > terms.last_arrival:
-        template = " ends at {} with its breaks, after its shift ends at {}"
-        raise BrokenRule(route.name, template, (soonest, terms.closes))
-    return [*per_place, [label for label in ends if label.time <= terms.last_arrival]]
-
-
-def _clash(route: Route, node: int) -> BrokenRule:
-    breaks = route.terms.breaks
-    subject = f"{route.name} cannot both serve {route.instance.label(node)} in time and take its break"
-    listed = " and ".join(f"of {rest.duration:.12g}, starting from {{}} to {{}}" for rest in breaks)
-    times = tuple(time for rest in breaks for time in rest.window)
-    return BrokenRule(subject, f"{'s' * (len(breaks) > 1)} {listed}", times)
-
-
-def times_with_breaks(route: Route, ends: list[Label]) -> dict[str, Any]:
-    """Return the times of a `Timetable` for the earliest of some labels at the route's end."""
-    instance, terms, rests = route.instance, route.terms, list[Rest]()
-    label = min(ends, key=attrgetter("time", "first_stage"))
-    final, moves = final_break_moves(terms)[label.stage], []
-    while label.previous:
-        label, move = label.previous
-        moves.append(move)
-    moves.reverse()
-
-    def drive(clock: float, leg: float, move: BreakMove, after: int | None) -> tuple[float, float]:
-        """Record a move's breaks. Return the arrival, and when both the leg and the breaks are over."""
-        arrive, taken = _place_breaks(clock, leg, move.breaks, after)
-        rests.extend(taken)
-        return arrive, max([arrive, *(rest.finish for rest in taken)])
-
-    departure = earliest_departures(instance, terms)[label.stage]
-    _, clock = drive(0.0, 0.0, departure.before_service, None)
-    drive(max(clock, terms.opens) + instance.service.item(terms.start), 0.0, departure.after_service, None)
-    clock, visits = label.time, []
-    for k, node in enumerate(route.stops):
-        arrive, ready = drive(clock, route.legs[k], moves[k], k)
-        visits.append(visit(instance, node, arrive, earliest_start(instance.windows[node], ready)))
-        clock = visits[-1].leave
-    _, finish = drive(clock, route.legs[-1], moves[-1], len(visits))
-    drive(finish, 0.0, final, None)
-    return {"depart": label.time, "visits": tuple(visits), "finish": finish, "breaks": tuple(rests)}
-
-
-def _place_breaks(
-    clock: float, leg: float, breaks: Sequence[Break], after: int | None
-) -> tuple[float, list[Rest]]:
-    """Return the arrival and the rests of one leg. A break comes before the arrival only if it has to."""
-    for on_the_way in range(len(breaks) + 1):
-        free, arrive, rests = clock, clock + leg, []
-        for k, rest in enumerate(breaks):
-            start = max(free, rest.window[0], clock if k < on_the_way else arrive)
-            arrive += rest.duration if start < arrive else 0
-            free = start + rest.duration
-            rests.append(Rest(start, free, after))
-        if all(taken.start <= lenient(rest.window[1]) for taken, rest in zip(rests, breaks, strict=True)):
-            break
-    return arrive, rests

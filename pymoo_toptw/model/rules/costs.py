@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .. import checks
-from .base import Rule
+from ..checks import Floats, Frozen
+from .base import Limit, Route, Rule, computed_once, lenient
+from .distance import leg_distances
+from .timing import lateness_cost, route_times
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
+    from ..vehicle import Terms
+
+KINDS = ("fixed", "distance", "travel", "duration", "overtime", "lateness")
+DWARFS = 10  # A cost dwarfs a prize if it is so many times as large.
+SAMPLE = 200  # So many stops are enough to find the typical leg to a stop's nearest neighbour.
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,6 +63,11 @@ class Costs:
         """Whether the duration has a price, so that the vehicle leaves when its route is shortest."""
         return bool(self.per_duration) or any(rate for _, rate in self.overtime)
 
+    def of_overtime(self, duration: Limit) -> Limit:
+        """Return what the overtime of a route costs, for one duration or for an array of them."""
+        steps = (rate * (duration - after) * (duration > lenient(after)) for after, rate in self.overtime)
+        return sum(steps, 0.0 * duration)
+
 
 def _checked_overtime(overtime: Any) -> tuple[tuple[float, float], ...]:
     steps = []
@@ -77,10 +93,91 @@ def rounded(amount: float) -> float:
     return float(f"{amount:.12g}")
 
 
+@computed_once
+def route_costs(route: Route) -> dict[str, float]:
+    """Return what a feasible route costs by kind, not rounded."""
+    costs, has_lateness = route.terms.costs, route.instance.has_lateness
+    if not (route.drives and (costs or has_lateness)):
+        return {}
+    times = route_times(route)
+    duration = times.finish - times.depart
+    return {
+        "fixed": costs.fixed,
+        "distance": costs.per_distance and costs.per_distance * math.fsum(leg_distances(route)),
+        "travel": costs.per_travel * math.fsum(times.travel),
+        "duration": costs.per_duration * duration,
+        "overtime": costs.of_overtime(duration),
+        "lateness": lateness_cost(route, times) if has_lateness else 0.0,
+    }
+
+
+def total_costs(routes: Iterable[Route]) -> tuple[float, Mapping[str, float]]:
+    """Return what feasible routes cost in all, and by kind for the kinds that are not 0. All are rounded."""
+    if not (parts := [costs for costs in map(route_costs, routes) if costs]):
+        return 0.0, Frozen()
+    sums = {kind: math.fsum(costs[kind] for costs in parts) for kind in KINDS}
+    return rounded(math.fsum(sums.values())), Frozen(
+        (kind, rounded(cost)) for kind, cost in sums.items() if cost
+    )
+
+
 class VehicleCosts(Rule):
     """A route that drives pays its vehicle's costs. They forbid nothing."""
 
     name = "costs"
+    forbids = False
 
     def applies(self, fleet: Fleet) -> bool:
         return any(terms.costs for terms in fleet.kinds)
+
+    def timetable_fields(self, route: Route) -> dict[str, Any]:
+        (units, per_prize), (cost, costs) = route.instance.prize_units, total_costs([route])
+        prize = math.fsum(map(units.item, route.customers)) / per_prize
+        return {"prize": prize, "cost": cost, "costs": costs, "profit": prize - cost}
+
+    def warnings(self, fleet: Fleet, routes: list[list[int]]) -> Iterable[str]:
+        return _unit_hints(fleet) if self.name in fleet.rules else ()
+
+
+@computed_once
+def _unit_hints(fleet: Fleet) -> list[str]:
+    """Warn if the costs dwarf all prizes, since their units then probably differ.
+
+    A costly trip is not enough for that, as many stops can share it. Either no trip could pay even with all
+    the prizes, or the typical leg between neighbouring stops costs more than any prize as well.
+    """
+    instance = fleet.instance
+    stops = np.flatnonzero(fleet.reachable)
+    prizes = instance.prize[stops]
+    if not prizes[~instance.required[stops]].any():
+        return []
+    trips = np.min([_trip_costs(fleet, terms, stops) for terms in fleet.kinds], axis=0)
+    if not DWARFS * prizes.max() < (typical := np.median(trips)) < math.inf:
+        return []
+    if trips.min() <= prizes.sum():
+        sample = stops[:: 1 + len(stops) // SAMPLE, None]
+        legs = (_leg_costs(fleet, terms, sample, stops) for terms in fleet.kinds)
+        nearest = np.min([np.where(sample == stops, math.inf, costs).min(axis=1) for costs in legs], axis=0)
+        if np.median(nearest) <= prizes.max():
+            return []
+    return [
+        f"the costs dwarf all prizes: a trip to a typical stop costs {typical:.6g}, and the largest prize "
+        f"is {prizes.max():.6g}. Are the costs in the unit of the prizes, and per unit of distance and time?"
+    ]
+
+
+def _trip_costs(fleet: Fleet, terms: Terms, stops: Any) -> Floats:
+    """Estimate what a route to each stop alone costs, without waiting, overtime and traffic."""
+    home = 0.0 if terms.end is None else _leg_costs(fleet, terms, stops, terms.end)
+    service = terms.costs.per_duration * fleet.instance.service[stops]
+    return terms.costs.fixed + _leg_costs(fleet, terms, terms.start, stops) + service + home
+
+
+def _leg_costs(fleet: Fleet, terms: Terms, origins: Any, targets: Any) -> Floats:
+    instance, costs = fleet.instance, terms.costs
+    total = np.zeros(np.broadcast_shapes(np.shape(origins), np.shape(targets)))
+    if per_time := (costs.per_travel + costs.per_duration) / terms.speed_factor:
+        total += per_time * instance.travel_for(terms.profile)[origins, targets]
+    if costs.per_distance:
+        total += costs.per_distance * instance.distance_for(terms.profile)[origins, targets]
+    return total

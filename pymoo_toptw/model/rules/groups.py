@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import checks
+from ..checks import Floats, Mask
 from ..errors import NodeError
-from .base import Rule, check_customers
+from .base import BrokenRule, Route, Rule, Screening, check_customers
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
+    from ..instance import Instance
+    from ..vehicle import Vehicle
 
 SCOPES = ("plan", "day", "route")
+MAX_NAMED = 3  # A message names at most so many stops of a group.
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,7 @@ class Groups(Rule):
     def applies(self, fleet: Fleet) -> bool:
         return any(map(_can_bind, fleet.instance.groups))
 
-    def resolve(self, fleet: Fleet, vehicle: Any, label: str) -> dict[str, Any]:
+    def resolve(self, fleet: Fleet, vehicle: Vehicle, label: str) -> dict[str, Any]:
         per_day = any(group.per == "day" and _can_bind(group) for group in fleet.instance.groups)
         return {"day": vehicle.day or 1} if per_day else {}
 
@@ -129,3 +134,112 @@ class Groups(Rule):
                     f"{group.at_least} on each of {parts} {group.per}s"
                 )
                 raise NodeError.about("groups", str, cause, nodes=group.stops)
+
+    def check_route(self, route: Route) -> None:
+        _check(route.instance, route.name, route.stops, SCOPES)
+
+    def check_plan(self, fleet: Fleet, routes: list[list[int]]) -> None:
+        for per in ("day", "plan") if fleet.instance.groups else ():
+            for day, _, members in scopes(fleet, per):
+                who = "the plan" if day is None else f"day {day}"
+                _check(fleet.instance, who, [node for k in members for node in routes[k]], (per,))
+
+    def warnings(self, fleet: Fleet, routes: list[list[int]]) -> Iterable[str]:
+        for lack in shortfalls(fleet, routes):
+            group = fleet.instance.groups[lack.group]
+            who = (
+                fleet.labels[lack.route - 1] if lack.route else f"day {lack.day}" if lack.day else "the plan"
+            )
+            visited = _stops(group.at_least - lack.count)
+            yield f"{who} visits {visited} of {title(group, lack.group)}, but needs at least {group.at_least}"
+
+    def screen(self, fleet: Fleet) -> Screening:
+        return Screening.exact(self.next_stops(fleet, Route(fleet.instance, fleet.kinds[0], []), np.empty(0)))
+
+    def next_stops(self, fleet: Fleet, route: Route, legs: Floats) -> Mask:
+        room, visited = np.ones(len(fleet.instance), dtype=bool), set(route.stops)
+        for group in fleet.instance.groups:
+            if len(visited.intersection(group.stops)) == group.at_most:
+                room[list(group.stops)] = False
+        return room
+
+    def reason(self, fleet: Fleet, node: int, kinds: list[int]) -> str:
+        return "its group allows no visit"
+
+    def conflicts(self, fleet: Fleet, routes: list[list[int]]) -> Iterable[tuple[str, Any]]:
+        """Find the stops for which one of their groups is full on every route that could serve them."""
+        instance, visited = fleet.instance, _visited(fleet, routes)
+        served = {node for route in routes for node in route}
+        nodes = [node for node in instance.capped_groups if node not in served and fleet.reachable[node]]
+        serves = fleet.serves[:, nodes][fleet.kind]
+        has_room = np.any(
+            serves & self.can_join(fleet, routes, np.array(nodes, dtype=np.intp)[:, None]), axis=0
+        )
+        for column in np.flatnonzero(~has_room).tolist():
+            rivals = {
+                rival
+                for index in instance.capped_groups[nodes[column]]
+                for members, stops in visited[index]
+                if len(stops) == instance.groups[index].at_most and serves[members, column].any()
+                for rival in stops
+            }
+            yield _instead(instance, sorted(rivals)), [nodes[column]]
+
+    def can_join(self, fleet: Fleet, routes: list[list[int]], bundles: NDArray[np.intp]) -> Mask:
+        instance, visited = fleet.instance, _visited(fleet, routes)
+        fits = np.ones((len(fleet), len(bundles)), dtype=bool)
+        for column, bundle in enumerate(bundles.tolist()):
+            counts = Counter(index for node in bundle for index in instance.capped_groups.get(node, ()))
+            for index, count in counts.items():
+                for members, stops in visited[index]:
+                    if len(stops) + count > (instance.groups[index].at_most or 0):
+                        fits[members, column] = False
+        return fits
+
+
+def shortfalls(fleet: Fleet, routes: list[list[int]]) -> list[Shortfall]:
+    """List the visits that the groups' `at_least` lacks in a plan."""
+    groups = fleet.instance.groups
+    if not any(group.at_least for group in groups):
+        return []
+    parts = {per: scopes(fleet, per) for per in SCOPES}
+    return [
+        Shortfall(index, group.at_least - len(stops), day, route)
+        for index, (group, visited) in enumerate(zip(groups, _visited(fleet, routes), strict=True))
+        for (day, route, _), (_, stops) in zip(parts[group.per], visited, strict=True)
+        if len(stops) < group.at_least
+    ]
+
+
+def _visited(fleet: Fleet, routes: list[list[int]]) -> list[list[tuple[list[int], set[int]]]]:
+    """Return, per group and part of the plan that it is counted in, the routes and its visited stops."""
+    parts = {
+        per: [
+            (members, {node for k in members for node in routes[k]}) for _, _, members in scopes(fleet, per)
+        ]
+        for per in {group.per for group in fleet.instance.groups}
+    }
+    return [
+        [(members, visited.intersection(group.stops)) for members, visited in parts[group.per]]
+        for group in fleet.instance.groups
+    ]
+
+
+def _check(instance: Instance, who: str, stops: list[int], counted_per: Collection[str]) -> None:
+    """Raise BrokenRule if these stops are too many of a group that is counted per one of these scopes."""
+    if not (capped := instance.capped_groups):
+        return
+    for index, count in Counter(index for node in stops for index in capped.get(node, ())).items():
+        group = instance.groups[index]
+        if group.per in counted_per and count > (group.at_most or 0):
+            visited = [instance.label(node) for node in stops if node in group.stops]
+            listed = ", ".join(visited[:MAX_NAMED] + ["..."] * (count > MAX_NAMED))
+            subject = f"{who} visits {_stops(count)} of {title(group, index)}"
+            raise BrokenRule(f"{subject}, which allows at most {group.at_most}: {listed}")
+
+
+def _instead(instance: Instance, rivals: list[int]) -> str:
+    if len(rivals) > MAX_NAMED:
+        return f"{len(rivals)} others of its group were visited instead"
+    *others, last = map(instance.called, rivals)
+    return f"{', '.join(others)} and {last} were visited instead" if others else f"{last} was visited instead"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from .. import checks
 from ..checks import Floats
 from ..errors import NodeError
-from .base import Rule
+from .base import Route, Rule
+from .timing import shown_times
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
@@ -44,6 +46,16 @@ class Lateness(Rule):
     """A visit costs `late_cost * max(0, start - due)`. That forbids nothing: windows stay hard."""
 
     name = "lateness"
+    forbids = False
 
     def applies(self, fleet: Fleet) -> bool:
         return bool(fleet.instance.late_cost[fleet.is_customer].any())
+
+    def visit_fields(self, route: Route) -> dict[str, list[Any]]:
+        if route.instance.due[route.stops].min(initial=math.inf) == math.inf:
+            return {}
+        starts = list(enumerate(shown_times(route).starts))
+        return {
+            "late": list(starmap(route.late, starts)),
+            "late_cost": list(starmap(route.late_cost, starts)),
+        }

@@ -8,11 +8,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import checks
 from ..checks import Floats, Frozen, Mask
 from .base import BrokenRule, Route, Rule, Screening, Usage, lenient
-from .load import DEMAND
+from .load import DEMAND, limits_total_demand
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
@@ -91,23 +92,30 @@ class Limits(Rule):
 
     def check_route(self, route: Route) -> None:
         for resource, most in route.terms.limits.items():
-            _check(route.name, resource, _used(route.instance, resource, route.stops), most)
+            _check(route.name, resource, _used(route.instance, resource, route.customers), most)
 
     def check_plan(self, fleet: Fleet, routes: list[list[int]]) -> None:
+        routes = _customers(fleet, routes) if fleet.shared_limits else routes
         for limit in fleet.shared_limits:
             who = "the plan" if limit.day is None else f"day {limit.day}"
             _check(who, limit.resource, limit.used(fleet.instance, routes), limit.amount)
 
     def timetable_fields(self, route: Route) -> dict[str, Any]:
         instance = route.instance
-        return {"used": Frozen((name, _used(instance, name, route.stops)) for name in instance.uses)}
+        return {"used": Frozen((name, _used(instance, name, route.customers)) for name in instance.uses)}
 
     def usage(self, fleet: Fleet, timetables: Sequence[Timetable]) -> Iterable[Usage]:
         for k, (terms, timetable) in enumerate(zip(fleet.terms, timetables, strict=True), start=1):
             for resource, most in terms.limits.items():
-                lowest = min(most, terms.capacity) if resource == DEMAND else most
+                lowest = (
+                    min(most, terms.capacity)
+                    if resource == DEMAND and limits_total_demand(fleet, terms)
+                    else most
+                )
                 yield Usage(resource, timetable.used.get(resource, timetable.load), lowest, k)
-        routes = [[visit.node for visit in table.visits] for table in timetables if fleet.shared_limits]
+        routes = [
+            [v.node for v in table.visits if not v.reload] for table in timetables if fleet.shared_limits
+        ]
         for limit in fleet.shared_limits:
             yield Usage(limit.resource, limit.used(fleet.instance, routes), limit.amount, day=limit.day)
 
@@ -121,7 +129,7 @@ class Limits(Rule):
     def next_stops(self, fleet: Fleet, route: Route, legs: Floats) -> Mask | bool:
         instance, fits = fleet.instance, True
         for resource, most in route.terms.limits.items():
-            fits &= _fits(_used(instance, resource, route.stops) + instance.amounts(resource), most)
+            fits &= _fits(_used(instance, resource, route.customers) + instance.amounts(resource), most)
         return fits
 
     def reason(self, fleet: Fleet, node: int, kinds: list[int]) -> str:
@@ -135,17 +143,36 @@ class Limits(Rule):
 
     def conflicts(self, fleet: Fleet, routes: list[list[int]]) -> Iterable[tuple[str, Mask]]:
         """Find, per resource, the stops for which no route that could serve them has enough of it left."""
-        instance, left = fleet.instance, {name: np.full(len(fleet), math.inf) for name in fleet.resources}
-        for k, terms in enumerate(fleet.terms):
-            for resource, most in terms.limits.items():
-                left[resource][k] = lenient(most) - _used(instance, resource, routes[k])
-        for limit in fleet.shared_limits:
-            spare = lenient(limit.amount) - limit.used(instance, routes)
-            np.minimum.at(left[limit.resource], limit.routes, spare)
+        instance, left = fleet.instance, _left(fleet, routes)
         serves = fleet.serves[fleet.kind]
         for resource, per_route in left.items():
             fits = serves & (instance.amounts(resource) <= per_route[:, None])
             yield f"no room in the {resource} limit", np.all(~fits, axis=0)
+
+    def can_join(self, fleet: Fleet, routes: list[list[int]], bundles: NDArray[np.intp]) -> Mask | bool:
+        fits: Any = True
+        for resource, left in _left(fleet, routes).items():
+            fits &= fleet.instance.amounts(resource)[bundles].sum(axis=1) <= left[:, None]
+        return fits
+
+
+def _left(fleet: Fleet, routes: list[list[int]]) -> dict[str, Floats]:
+    """Return, per resource, how much more of it each route may use."""
+    instance, routes = fleet.instance, _customers(fleet, routes)
+    left = {name: np.full(len(fleet), math.inf) for name in fleet.resources}
+    for k, terms in enumerate(fleet.terms):
+        for resource, most in terms.limits.items():
+            left[resource][k] = lenient(most) - _used(instance, resource, routes[k])
+    for limit in fleet.shared_limits:
+        spare = lenient(limit.amount) - limit.used(instance, routes)
+        np.minimum.at(left[limit.resource], limit.routes, spare)
+    return left
+
+
+def _customers(fleet: Fleet, routes: list[list[int]]) -> list[list[int]]:
+    """Return routes without their calls to reload, which use nothing."""
+    reloads = "reloads" in fleet.rules
+    return [[node for node in route if fleet.is_customer[node]] for route in routes] if reloads else routes
 
 
 def _used(instance: Instance, resource: str, stops: list[int]) -> float:

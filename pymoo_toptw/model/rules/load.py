@@ -4,62 +4,116 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from operator import add
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..checks import Floats, Mask
-from .base import BrokenRule, Route, Rule, Screening, Usage, lenient
+from .base import BrokenRule, Route, Rule, Screening, Usage, computed_once, lenient
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
     from ..timetable import Timetable
+    from ..vehicle import Terms
 
 DEMAND = "demand"  # Limits and `Plan.usage` refer to `Instance.demand` by this name.
 
 
 class Load(Rule):
-    """The demand of a route's stops does not exceed the vehicle's capacity."""
+    """What is aboard never exceeds the vehicle's capacity.
+
+    A trip begins, at the start or at a reload, with the demand of its stops and the loads of open pairs. A
+    visit takes off its demand, adds its returns, and adds or takes off the load of its pair.
+    """
 
     name = "load"
     checks_visits = True
 
     def applies(self, fleet: Fleet) -> bool:
-        limited = any(terms.capacity < math.inf for terms in fleet.kinds)
-        instance = fleet.instance
+        instance, limited = fleet.instance, any(terms.capacity < math.inf for terms in fleet.kinds)
         goods = (instance.demand + instance.returns)[fleet.is_customer].any()
         return limited and bool(goods or any(pair.load for pair in instance.pairs))
 
     def check_route(self, route: Route) -> None:
-        capacity = route.terms.capacity
-        for k, load in enumerate(_loads(route)[1:] if capacity < math.inf else ()):
-            if not _fits(load, capacity):
-                subject = f"{route.name} carries {load:.12g} at {route.instance.label(route.stops[k])}"
-                raise BrokenRule(f"{subject}, over its capacity of {capacity:.12g}", position=k)
+        if (capacity := route.terms.capacity) == math.inf or _fits(
+            max(loads := loads_aboard(route)), capacity
+        ):
+            return
+        k = next(k for k, load in enumerate(loads) if not _fits(load, capacity)) - 1
+        load, where = loads[k + 1], "after"
+        if k < 0 or k in route.calls:
+            # A trip begins with too much. Name the first of its stops whose demand does not fit.
+            end = next((call for call in route.calls if call > k), len(route.stops))
+            demands = route.per_stop(route.instance.demand)[k + 1 : end]
+            served = list(accumulate(demands, initial=_of_open_pairs(route)[k + 1]))
+            count = next((j for j, load in enumerate(served) if not _fits(load, capacity)), len(demands))
+            k, load, where = k + count, served[count], "at"
+        subject = f"{route.name} carries {load:.12g} {where} {route.instance.label(route.stops[k])}"
+        raise BrokenRule(f"{subject}, over its capacity of {capacity:.12g}", position=k)
 
     def timetable_fields(self, route: Route) -> dict[str, Any]:
-        return {"load": _loads(route)[-1]}
+        return {"load": sum(route.per_stop(route.instance.demand), 0.0), "start_load": loads_aboard(route)[0]}
+
+    def visit_fields(self, route: Route) -> dict[str, list[Any]]:
+        return {"load": loads_aboard(route)[1:]}
 
     def usage(self, fleet: Fleet, timetables: Sequence[Timetable]) -> Iterable[Usage]:
         for k, (terms, timetable) in enumerate(zip(fleet.terms, timetables, strict=True), start=1):
-            if DEMAND not in terms.limits:  # Otherwise limits.py reports the lower of the two limits.
+            if not limits_total_demand(fleet, terms):
+                peak = max([timetable.start_load, *(visit.load for visit in timetable.visits)])
+                yield Usage(
+                    DEMAND, peak, terms.capacity, k, rule=self.name if DEMAND in terms.limits else None
+                )
+            elif DEMAND not in terms.limits:  # Otherwise limits.py reports the lower of the two limits.
                 yield Usage(DEMAND, timetable.load, terms.capacity, k)
 
     def screen(self, fleet: Fleet) -> Screening:
-        return Screening.exact(_fits(fleet.instance.demand, np.array([[t.capacity] for t in fleet.kinds])))
+        instance = fleet.instance
+        before, after = instance.demand.copy(), instance.returns.copy()
+        for pair in instance.pairs:
+            before[pair.delivery] += pair.load
+            after[pair.pickup] += pair.load
+        return Screening.exact(
+            _fits(np.maximum(before, after), np.array([[t.capacity] for t in fleet.kinds]))
+        )
 
     def next_stops(self, fleet: Fleet, route: Route, legs: Floats) -> Mask:
-        return _fits(_loads(route)[-1] + fleet.instance.demand, route.terms.capacity)
+        begins = route.calls[-1] + 1 if route.calls else 0
+        return _fits(loads_aboard(route)[begins] + fleet.instance.demand, route.terms.capacity)
 
     def reason(self, fleet: Fleet, node: int, kinds: list[int]) -> str:
         return "too heavy"
 
 
+def limits_total_demand(fleet: Fleet, terms: Terms) -> bool:
+    """Return whether a vehicle is at its fullest when it leaves, with the demand of all its stops."""
+    return not (terms.reloads or fleet.rules & {"pairs", "returns"})
+
+
+@computed_once
+def loads_aboard(route: Route) -> list[float]:
+    """Return what is aboard on each leg: on leaving the start, and after each stop."""
+    demands, returns = route.per_stop(route.instance.demand), route.per_stop(route.instance.returns)
+    loads: list[float] = []
+    for call, end in pairwise([-1, *route.calls, len(route.stops)]):
+        to_deliver = list(accumulate(reversed(demands[call + 1 : end]), initial=0.0))
+        loads += map(add, reversed(to_deliver), accumulate(returns[call + 1 : end], initial=0.0))
+    return list(map(add, loads, _of_open_pairs(route))) if route.instance.pairs else loads
+
+
+def _of_open_pairs(route: Route) -> list[float]:
+    """Return the load of the open pairs on each leg."""
+    pair_of, aboard, loads = route.instance.pair_of, dict[int, float](), [0.0]
+    for node in route.stops:
+        if (pair := pair_of.get(node)) and node == pair.pickup:
+            aboard[node] = pair.load
+        elif pair:
+            aboard.pop(pair.pickup, None)
+        loads.append(math.fsum(aboard.values()) if pair else loads[-1])
+    return loads
+
+
 def _fits(load: Any, capacity: Any) -> Any:
     return load <= lenient(capacity)
-
-
-def _loads(route: Route) -> list[float]:
-    """Return the demand served so far, before the first stop and after each stop."""
-    return list(accumulate(map(route.instance.demand.item, route.stops), initial=0.0))

@@ -14,7 +14,7 @@ from .. import checks
 from ..checks import Floats
 from ..distances import LazyDistances
 from ..errors import NodeError
-from .base import Rule
+from .base import Route, Rule
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
@@ -98,6 +98,7 @@ class Profiles(Rule):
     """A vehicle travels by the matrices of its profile. `Route` reads them, and the other rules judge."""
 
     name = "profiles"
+    forbids = False
 
     def applies(self, fleet: Fleet) -> bool:
         return any(terms.profile is not None for terms in fleet.kinds)
@@ -105,3 +106,6 @@ class Profiles(Rule):
     def resolve(self, fleet: Fleet, vehicle: Vehicle, label: str) -> dict[str, Any]:
         check_known(fleet.instance, label, vehicle.profile)
         return {}
+
+    def timetable_fields(self, route: Route) -> dict[str, Any]:
+        return {"profile": route.terms.profile}

@@ -15,6 +15,7 @@ class Returns(Rule):
     """Returns take up room from their stop on, until a reload or the end. load.py counts what is aboard."""
 
     name = "returns"
+    forbids = False
 
     def applies(self, fleet: Fleet) -> bool:
         limited = any(terms.capacity < math.inf for terms in fleet.kinds)

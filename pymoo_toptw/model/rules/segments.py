@@ -1,12 +1,18 @@
-"""When a part of a route ends, as a function of when it begins.
+"""When a part of a route ends, as a function of when it begins, without traffic.
 
 Parts are concatenated as in Vidal et al. (2013). With several windows per stop, or with breaks, a part has
 many segments: one for each undominated choice of a window at each stop and of a leg for each break.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
+
+from .base import Route, lenient
+from .break_placement import earliest_labels
+from .breaks import break_moves, final_break_moves
+from .windows import first_usable
 
 
 class Segment(NamedTuple):
@@ -93,3 +99,47 @@ def undominated(segments: list[Segment]) -> list[Segment]:
         else:
             kept.append(segment)
     return kept
+
+
+def route_segments(route: Route) -> list[tuple[int, Segment]]:
+    """Return the segments of a whole route that keeps its windows and breaks, each with its first stage."""
+    parts = []
+    for k, labels in enumerate(earliest_labels(route)[:-1]):
+        earliest = {label.stage: label.time for label in reversed(labels)}
+        parts.append(_leg_part(route, route.legs[k], earliest))
+        parts.append(_stop_part(route, k, parts[-1]) if k < len(route.stops) else _end_part(route))
+    return [(stage, s) for (stage, _), segments in concatenate_all(parts).items() for s in segments]
+
+
+def _leg_part(route: Route, leg: float, earliest: dict[int, float]) -> Part:
+    """Return the segments of one leg, given the earliest time at which it can begin in each stage."""
+    table, part = break_moves(route.terms.breaks), defaultdict(list)
+    for stage, time in earliest.items():
+        for move in table[stage]:
+            if (end := move.ready(time, leg)) < math.inf:
+                part[stage, move.after].append(
+                    Segment(end, lenient(move.latest), move.latest, leg + move.duration)
+                )
+    return {stages: undominated(segments) for stages, segments in part.items()}
+
+
+def _stop_part(route: Route, k: int, leg: Part) -> Part:
+    """Return a segment for each window of stop k that can be met after this leg and within the shift."""
+    windows, service = route.windows[k], route.service[k]
+    arrival = min(segments[0].earliest_end for segments in leg.values())
+    usable = windows[first_usable(windows, arrival) : first_usable(windows, route.terms.last_arrival) + 1]
+    segments = [Segment(opens + service, lenient(closes), closes, service) for opens, closes in usable]
+    return {(stage, stage): segments for _, stage in leg}
+
+
+def _end_part(route: Route) -> Part:
+    """Return the segments of a route's end, which must be in the shift and before any remaining break."""
+    terms = route.terms
+    return {
+        (stage, stage): [
+            Segment(
+                -math.inf, min(terms.last_arrival, lenient(move.latest)), min(terms.closes, move.latest), 0.0
+            )
+        ]
+        for stage, move in enumerate(final_break_moves(terms))
+    }

@@ -56,6 +56,8 @@ class Skills(Rule):
                 instance.only_days[node],
                 instance.skills[node],
             )
+            if k in route.calls:
+                continue
             if names and not _has_name(terms, names):
                 cause = f"is tied to {_either(names)}"
             elif days and not _has_day(terms, days):

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import checks
 from ..checks import Floats
 from .base import Rule
+from .roads import Road
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ..vehicle import Terms
 
 MAX_CLASSES = 256  # A leg's class is stored in one byte.
+Drive = Callable[[Road, Floats, Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -66,29 +67,16 @@ class Traffic:
         """Return the speeds on one leg."""
         return self.roads[0 if self.classes is None else self.classes.item(origin, target)]
 
-
-class Road:
-    """The speeds of one class of legs. A length is the time that a leg takes at a speed of 1.
-
-    Attributes:
-        changes: The times at which the speed changes.
-        speeds: The speed before each change, and then the one after the last.
-    """
-
-    def __init__(self, times: Floats, speeds: Floats) -> None:
-        differs = np.flatnonzero(np.diff(speeds)) + 1
-        self.changes: list[float] = times[differs].tolist()
-        self.speeds: list[float] = speeds[[0, *differs]].tolist()
-
-    def arrival(self, departure: float, length: float) -> float:
-        """Return when a vehicle that drives without a break has covered a length."""
-        changes, speeds, clock = self.changes, self.speeds, departure
-        if math.inf in (departure, length):
-            return math.inf
-        k = bisect_right(changes, clock)
-        while k < len(changes) and (covered := (changes[k] - clock) * speeds[k]) < length:
-            clock, length, k = changes[k], length - covered, k + 1
-        return clock + length / speeds[k]
+    def per_class(self, drive: Drive, times: Any, lengths: Floats, arcs: Any) -> Floats:
+        """Apply `Road.arrivals` or `Road.departures` to the legs that `arcs` selects from a matrix."""
+        if self.classes is None:
+            return drive(self.roads[0], times, lengths)
+        times, lengths, classes = np.broadcast_arrays(times, lengths, self.classes[arcs])
+        result = np.empty(classes.shape)
+        for row in np.flatnonzero(np.bincount(classes.ravel())).tolist():
+            chosen = classes == row
+            result[chosen] = drive(self.roads[row], times[chosen], lengths[chosen])
+        return result
 
 
 def arrival(instance: Instance, terms: Terms, origin: int, target: int, departure: float) -> float:
@@ -158,6 +146,7 @@ class TrafficSpeeds(Rule):
     """A leg takes as long as the speeds of its time allow. `Route` drives so, and the other rules judge."""
 
     name = "traffic"
+    forbids = False
 
     def applies(self, fleet: Fleet) -> bool:
         return fleet.instance.traffic is not None and fleet.instance.traffic.matters

@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..checks import Floats, Mask
-from ..shortest_paths import ShortestPaths
-from .base import BrokenRule, Route, Rule, Screening, Usage, computed_once, lenient, shown_above
+from ..shortest_paths import DepotLegs, shortest_paths
+from .base import BrokenRule, Route, Rule, Screening, Usage, lenient, shown_above
+from .timing import route_times
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
     from ..timetable import Timetable
+    from ..vehicle import Terms
 
 
 class Travel(Rule):
-    """The legs of a route take at most `max_travel` in all, at the vehicle's speed."""
+    """The legs of a route take at most `max_travel` in all, at the vehicle's speed and under traffic."""
 
     name = "travel"
 
@@ -26,7 +28,9 @@ class Travel(Rule):
         return any(terms.max_travel < math.inf for terms in fleet.kinds)
 
     def check_route(self, route: Route) -> None:
-        if not _fits(travel := sum(route.legs), limit := route.terms.max_travel):
+        if (limit := route.terms.max_travel) == math.inf:
+            return
+        if not _fits(travel := sum(route_times(route).travel if route.roads else route.legs), limit):
             subject = f"{route.name} travels for {shown_above(travel, limit)}"
             raise BrokenRule(f"{subject}, over its maximum travel of {limit:.12g}")
 
@@ -35,17 +39,19 @@ class Travel(Rule):
             yield Usage("travel", timetable.travel, terms.max_travel, k, rule=self.name)
 
     def screen(self, fleet: Fleet) -> Screening:
+        slowest, fastest = fleet.instance.speed_range
         possible, certain, others_help = np.ones((3, len(fleet.kinds), len(fleet.instance)), dtype=bool)
         for kind, terms in enumerate(fleet.kinds):
-            legs = _paths(fleet).depot_legs(terms)
-            possible[kind] = _fits(legs.least_out + legs.least_home, terms.max_travel)
-            certain[kind] = _fits(legs.out + legs.home, terms.max_travel)
-            others_help[kind] = legs.short_cut & ~certain[kind]
+            legs = _depot_legs(fleet, terms)
+            possible[kind] = _fits((legs.least_out + legs.least_home) / fastest, terms.max_travel)
+            certain[kind] = _fits((legs.out + legs.home) / slowest, terms.max_travel)
+            # Under traffic, any other stop can move a leg to a faster time of the day.
+            others_help[kind] = (legs.short_cut | (slowest < fastest)) & ~certain[kind]
         return Screening(possible, certain, others_help)
 
     def next_stops(self, fleet: Fleet, route: Route, legs: Floats) -> Mask:
-        least_home = _paths(fleet).depot_legs(route.terms).least_home
-        return _fits(sum(route.legs[:-1]) + legs + least_home, route.terms.max_travel)
+        travel = sum(route.legs[:-1]) + legs + _depot_legs(fleet, route.terms).least_home
+        return _fits(travel / fleet.instance.speed_range[1], route.terms.max_travel)
 
     def reason(self, fleet: Fleet, node: int, kinds: list[int]) -> str:
         return "over the maximum travel"
@@ -55,7 +61,7 @@ def _fits(travel: Any, limit: float) -> Any:
     return travel <= lenient(limit)
 
 
-@computed_once
-def _paths(fleet: Fleet) -> ShortestPaths:
-    """Return the paths of least travel. A stop on the way is a short cut however long its service takes."""
-    return ShortestPaths(fleet, stop_cost=0.0)
+def _depot_legs(fleet: Fleet, terms: Terms) -> DepotLegs:
+    """Return the legs of least travel. A stop on the way is a short cut however long its service takes."""
+    paths = shortest_paths(fleet, fleet.instance.travel_for(terms.profile))
+    return paths.depot_legs(terms, terms.speed_factor)

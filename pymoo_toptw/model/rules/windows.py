@@ -6,7 +6,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ..fleet import Fleet
     from ..instance import Instance
     from ..vehicle import Vehicle
+    from .breaks import Rest
 
 ALWAYS: tuple[Window, ...] = ((0.0, math.inf),)
 MANY_WINDOWS = 8  # A node with more windows than this, as on a long trip, has them checked as one array.
@@ -59,6 +60,26 @@ class Visit:
     late_cost: float = 0.0
     reload: bool = False
     partner: int | None = None
+
+
+class Times(NamedTuple):
+    """The times of one route.
+
+    Attributes:
+        depart: When it leaves.
+        arrivals: When it reaches each stop.
+        starts: When each service starts.
+        finish: When it ends.
+        travel: Its time on the road on each leg.
+        rests: Its breaks in order of time.
+    """
+
+    depart: float
+    arrivals: list[float]
+    starts: list[float]
+    finish: float
+    travel: list[float]
+    rests: tuple[Rest, ...] = ()
 
 
 def merge_windows(windows: Iterable[Window]) -> list[Window]:
@@ -123,12 +144,6 @@ def earliest_start(windows: Sequence[Window], arrival: float) -> float:
     return max(arrival, windows[k][0]) if k < len(windows) else math.inf
 
 
-def visit(instance: Instance, node: int, arrive: float, start: float) -> Visit:
-    """Return the record of a visit with these times."""
-    leave = start + instance.service.item(node)
-    return Visit(node, arrive, start - arrive, start, leave, instance.prize.item(node))
-
-
 class Windows(Rule):
     """Each service starts within a window of its stop, and each route stays within its shift."""
 
@@ -146,15 +161,10 @@ class Windows(Rule):
         return {"opens": opens, "closes": closes}
 
     def check_route(self, route: Route) -> None:
-        if (finish := _earliest_times(route)[1]) > route.terms.last_arrival:
+        if (finish := earliest_times(route).finish) > route.terms.last_arrival:
             raise BrokenRule(
                 route.name, " ends at {}, after its shift ends at {}", (finish, route.terms.closes)
             )
-
-    def timetable_fields(self, route: Route) -> dict[str, Any]:
-        instance, (times, finish) = route.instance, _earliest_times(route)
-        visits = tuple(visit(instance, node, *pair) for node, pair in zip(route.stops, times, strict=True))
-        return {"depart": earliest_departure(instance, route.terms), "visits": visits, "finish": finish}
 
     def warnings(self, fleet: Fleet, routes: list[list[int]]) -> Iterable[str]:
         return _unit_hints(fleet)
@@ -171,24 +181,27 @@ class Windows(Rule):
 
 
 @computed_once
-def _earliest_times(route: Route) -> tuple[list[tuple[float, float]], float]:
-    """Return each stop's arrival and start of service, and the route's end, if it takes no breaks.
+def earliest_times(route: Route) -> Times:
+    """Return the times of a route that leaves as early as it can and takes no breaks.
 
     Raises BrokenRule at the first unusable arc or missed window.
     """
-    instance, legs, times = route.instance, route.legs, []
-    clock = earliest_departure(instance, route.terms)
-    for k, node in enumerate(route.stops):
-        if legs[k] == math.inf:
+    legs, roads, arrivals, starts = route.legs, route.roads, [], []
+    travel = legs.copy()
+    depart = clock = earliest_departure(route.instance, route.terms)
+    for k, leg in enumerate(legs):
+        if leg == math.inf:
             raise _no_way(route, k)
-        arrive = clock + legs[k]
-        if (start := earliest_start(instance.windows[node], arrive)) == math.inf:
-            raise _missed(route, k, arrive)
-        times.append((arrive, start))
-        clock = start + instance.service.item(node)
-    if legs[-1] == math.inf:
-        raise _no_way(route, len(route.stops))
-    return times, clock + legs[-1]
+        arrive = roads[k].arrival(clock, leg) if roads else clock + leg
+        if roads:
+            travel[k] = arrive - clock
+        if k < len(route.stops):
+            if (start := earliest_start(route.windows[k], arrive)) == math.inf:
+                raise _missed(route, k, arrive)
+            arrivals.append(arrive)
+            starts.append(start)
+            clock = start + route.service[k]
+    return Times(depart, arrivals, starts, arrive, travel)
 
 
 def _no_way(route: Route, k: int) -> BrokenRule:
@@ -234,7 +247,8 @@ def _unit_hints(fleet: Fleet) -> list[str]:
     if longest == 0:
         depot = instance.label(fleet.terms[0].start)
         return [f"no route has any time: check the hours of the depot, {depot}, and the shifts"]
-    nearest = min(np.min(instance.travel[t.start, fleet.customers]) / t.speed_factor for t in fleet.kinds)
+    legs = (instance.travel_for(t.profile)[t.start, fleet.customers] / t.speed_factor for t in fleet.kinds)
+    nearest = min(map(np.min, legs))
     last = max((windows[-1][1] for node in fleet.customers if (windows := instance.windows[node])), default=0)
     if nearest == math.inf or not last:
         return []
