@@ -144,7 +144,7 @@ def _extended(
                 start = earliest_start(route.windows[k], time)
                 time = start + route.service[k]
             if time < math.inf and time <= deadlines[move.after]:
-                lateness = label.lateness + route.late_cost(k, start) if priced else 0.0
+                lateness = label.lateness + (route.late_cost(k, start) if priced else 0.0)
                 step = label, move
                 found.append(
                     Label(time, label.first_stage, move.after, step, lateness, label.travel + travel)
