@@ -4,6 +4,7 @@ import numpy as np
 
 from .checks import Mask
 from .fleet import Fleet
+from .payoff import payoff_reasons
 from .rules import Route, first_violation
 from .rules.after import needed_with, role
 from .rules.groups import shortfalls
@@ -34,6 +35,9 @@ def why_left_out(fleet: Fleet, routes: list[Route]) -> dict[int, str]:
         if node not in fleet.unreachable_reasons:
             fleet.unreachable_reasons[node] = _why_unreachable(fleet, node)
         reasons[node] = fleet.unreachable_reasons[node]
+    if fleet.rules & {"costs", "lateness"}:
+        for node, words in payoff_reasons(fleet, routes, left_out & (reasons == "no room"), wanted).items():
+            reasons[node] = words
     return dict(zip(np.flatnonzero(left_out).tolist(), reasons[left_out].tolist(), strict=True))
 
 

@@ -71,11 +71,11 @@ class Openings:
         opens, closes = self._next_windows(arrivals, self._nodes if nodes is None else nodes)
         return np.where(arrivals <= closes, np.maximum(arrivals, opens), math.inf)
 
-    def latest_starts(self, limits: Floats, nodes: Any = None) -> Floats:
+    def latest_starts(self, limits: Floats) -> Floats:
         """Return each node's last start of service that is not after its limit, or minus infinity."""
-        rows = self.first[nodes := self._nodes if nodes is None else nodes]
+        rows = self.first[:-1]
         if self.several:
-            rows = np.maximum(self._opens.searchsorted(_keys(nodes, limits), "right") - 1, rows)
+            rows = np.maximum(self._opens.searchsorted(_keys(self._nodes, limits), "right") - 1, rows)
         opens, closes = self.windows[rows, 0], self.windows[rows, 1]
         return np.where(opens <= limits, np.minimum(limits, closes), -math.inf)
 
@@ -91,9 +91,9 @@ class Openings:
             rows = np.minimum(self._closes.searchsorted(_keys(nodes, times)), rows)
         return self.windows[rows, 0], self.windows[rows, 1]
 
-    def hull(self, nodes: Any) -> tuple[Floats, Floats]:
-        """Return the first opening and the last closing of some nodes."""
-        return self.windows[self.first[nodes], 0], self.windows[self.first[nodes + 1] - 1, 1]
+    def last_closings(self, nodes: NDArray[np.intp]) -> Floats:
+        """Return when some nodes close for good."""
+        return self.windows[self.first[nodes + 1] - 1, 1]
 
 
 def _keys(nodes: NDArray[np.intp], times: Floats) -> NDArray[np.complex128]:

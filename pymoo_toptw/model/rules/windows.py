@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -142,6 +143,12 @@ def earliest_start(windows: Sequence[Window], arrival: float) -> float:
     """Return when service starts after an arrival, or infinity if every window has closed."""
     k = first_usable(windows, arrival)
     return max(arrival, windows[k][0]) if k < len(windows) else math.inf
+
+
+def latest_start(windows: Sequence[Window], limit: float) -> float:
+    """Return the last start of service that is not after a limit, or minus infinity."""
+    k = bisect_right(windows, limit, key=itemgetter(0))
+    return min(limit, lenient(windows[k - 1][1])) if k else -math.inf
 
 
 class Windows(Rule):

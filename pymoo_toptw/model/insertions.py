@@ -1,0 +1,323 @@
+"""Where stops may fit into a route, and the least that it would then cost, for many stops at once.
+
+These are filters: a feasible insertion is never excluded, and no cost is overstated. They leave out the
+placement of breaks, and count each leg at the top speed of the traffic wherever the departure can move.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .checks import Floats, Mask
+from .fleet import Fleet
+from .rules import Route, lenient
+from .rules.base import CLOSE
+from .rules.duration import max_working_time
+from .rules.load import loads_aboard
+from .rules.time_bounds import earliest_departure
+from .rules.windows import earliest_start, latest_start
+
+Nodes = NDArray[np.intp]
+# With other rules than these, a filter cannot be known to be exact.
+KNOWN_RULES = frozenset(
+    {"windows", "skills", "load", "limits", "breaks", "duration", "travel", "profiles", "distance", "costs"}
+    | {"groups", "pairs", "after", "returns", "reloads", "lateness", "traffic"}
+)
+
+
+class Legs(NamedTuple):
+    """The legs to and from each of some stops at each position, and the leg that they would replace."""
+
+    to: Floats
+    onward: Floats
+    direct: Floats
+
+    @property
+    def detour(self) -> Floats:
+        return self.to + self.onward - self.direct
+
+
+class Options(NamedTuple):
+    """The insertions of single stops, with a row per stop and a column per position.
+
+    Attributes:
+        in_time: False if the route would miss a window or take too long.
+        has_room: False if it would exceed its capacity, or if a predecessor would be missing.
+        travel: The legs in time, without traffic.
+        distance: The legs in distance. They are 0 if no limit and no cost counts them.
+        next_arrival: The earliest arrival at the place after the stop.
+        driven: The time on the road until then, if the route leaves each place as early as it can.
+        lateness: The cost of lateness until then, under the same condition.
+        later_lateness: A lower bound on the cost of lateness from there on.
+        duration_cost: A lower bound on what the route pays for its duration.
+    """
+
+    in_time: Mask
+    has_room: Mask
+    travel: Legs
+    distance: Legs
+    next_arrival: Floats
+    driven: Floats
+    lateness: Floats
+    later_lateness: Floats
+    duration_cost: Floats
+
+
+class Insertions:
+    """The filters for one route. Position p is the leg to `stops[p]`, and the last is the leg to its end.
+
+    Args:
+        fleet: The problem.
+        kind: The kind of the route's vehicle.
+        stops: A feasible route, or one that is followed by a call to reload. Only the position after that
+            call is then offered.
+        duration: A lower bound on the route's duration with a stop more, unless that stop is a short cut.
+
+    Attributes:
+        exact: Whether the filters for single stops give the true verdict and, after `walk`, the true cost.
+        walks: Whether `walk` can raise a bound.
+    """
+
+    def __init__(self, fleet: Fleet, kind: int, stops: list[int], duration: float = 0.0) -> None:
+        self._instance, self._terms = instance, terms = fleet.instance, fleet.kinds[kind]
+        self._route = route = Route(instance, terms, stops)
+        self._bounds = fleet.time_bounds[kind]
+        self._duration, self._top_speed = duration, instance.speed_range[1]
+        self._first = len(stops) if route.calls and route.calls[-1] == len(stops) - 1 else 0
+        self._origins = np.array([terms.start, *stops])
+        self._targets = np.array([*stops, terms.start if terms.end is None else terms.end])
+        self._travel = instance.travel_for(terms.profile)
+        counts_distance = terms.costs.per_distance or terms.max_distance < math.inf
+        self._distance = instance.distance_for(terms.profile) if counts_distance else None
+        self._legs = self._own_legs(self._travel) / terms.speed_factor
+        self._lengths = self._own_legs(self._distance)
+        self._walk_forward()
+        self._walk_backward()
+
+        free_departure = terms.max_duration < math.inf or terms.costs.pays_for_duration
+        self._leaves_early = not (terms.breaks or free_departure)
+        self._counts_traffic = bool(route.roads) and self._leaves_early and terms.costs.per_travel > 0
+        self.walks = instance.has_lateness or self._counts_traffic
+        times_vary = instance.has_lateness or bool(route.roads) or instance.openings.several
+        self.exact = fleet.rules <= KNOWN_RULES and not (
+            terms.breaks or (free_departure and times_vary) or (route.roads and terms.max_travel < math.inf)
+        )
+
+    def _own_legs(self, matrix: Floats | None) -> Floats:
+        """Return the route's legs in a matrix, with 0 for a last leg that it does not drive."""
+        legs = np.zeros(len(self._origins)) if matrix is None else matrix[self._origins, self._targets]
+        if self._first or len(self._route.path) == len(legs):
+            legs[-1] = 0.0
+        return legs
+
+    def _walk_forward(self) -> None:
+        """Work out, per position, the route's times before it if it leaves as early as it can."""
+        route, clock = self._route, earliest_departure(self._instance, self._terms)
+        rows, driven, lateness, waited, busy, latest = [], 0.0, 0.0, 0.0, 0.0, math.inf
+        late_rates = []
+        for k, leg in enumerate(self._legs.tolist()):
+            arrive = route.roads[k].arrival(clock, leg) if route.roads else clock + leg
+            rows.append((clock, arrive, driven, lateness, waited, busy, latest))
+            if k < len(route.stops):
+                start = earliest_start(route.windows[k], arrive)
+                cost = route.late_cost(k, start)
+                late_rates.append(self._instance.late_cost.item(route.stops[k]) if cost else 0.0)
+                driven, lateness, waited = driven + arrive - clock, lateness + cost, waited + start - arrive
+                busy += leg / self._top_speed
+                latest = min(latest, latest_start(route.windows[k], math.inf) - busy)
+                clock, busy = start + route.service[k], busy + route.service[k]
+        self._leave, self._arrive, self._driven, self._lateness, waits, *more = np.array(rows).T
+        self._busy_before, self._latest_departure = more
+        self._waits_after = waits[-1] - waits
+        self._late_rate_after = np.cumsum([0.0, *reversed(late_rates)])[::-1]
+
+    def _walk_backward(self) -> None:
+        """Work out, per position, the latest arrival after it, the work from there, and the earliest end."""
+        route, rows = self._route, [(self._terms.last_arrival, 0.0, 0.0)]
+        for k in reversed(range(len(route.stops))):
+            (latest, busy, end), leg, windows = rows[-1], self._legs.item(k + 1), route.windows[k]
+            leave_by = float(route.roads[k + 1].departures(latest, leg)) if route.roads else latest - leg
+            busy += leg / self._top_speed + route.service[k]
+            opens = windows[0][0] if windows else math.inf
+            rows.append((latest_start(windows, leave_by - route.service[k]), busy, max(end, opens + busy)))
+        self._latest_arrival, self._busy_after, self._earliest_end = np.array(rows[::-1]).T
+
+    # One stop
+
+    def options(self, nodes: Nodes) -> Options:
+        """Apply the filters to each of these stops by itself."""
+        instance, terms, column = self._instance, self._terms, nodes[:, None]
+        travel = self._legs_around(column, self._travel, self._legs, terms.speed_factor)
+        distance = self._legs_around(column, self._distance, self._lengths, 1.0)
+        arrive = self._bounds.arrivals(self._origins, column, self._leave)
+        start = instance.openings.earliest_starts(arrive, column)
+        leave = start + instance.service[column]
+        next_arrival = self._bounds.arrivals(column, self._targets, leave)
+        if terms.end is None:
+            next_arrival[:, -1] = leave[:, -1]
+        in_time = next_arrival <= self._latest_arrival
+        in_time[:, : self._first] = False
+        lateness = later = driven = duration_cost = np.zeros(in_time.shape)
+        if not self._leaves_early:
+            duration, short_enough = self._least_duration(column, travel, next_arrival)
+            in_time &= short_enough
+            duration_cost = terms.costs.per_duration * duration + terms.costs.of_overtime(duration)
+        if self._counts_traffic:
+            driven = self._driven + (arrive - self._leave) + (next_arrival - leave)
+        if instance.has_lateness:
+            lateness = self._lateness + instance.late_cost[column] * np.maximum(
+                0, start - instance.due[column]
+            )
+            later = self._later_lateness(next_arrival)
+        has_room = self._has_room(nodes)
+        return Options(
+            in_time, has_room, travel, distance, next_arrival, driven, lateness, later, duration_cost
+        )
+
+    def single_costs(self, options: Options) -> Floats:
+        """Return the least cost of the route after each insertion, or infinity if that cannot be feasible."""
+        cost = self._leg_costs(options.travel.detour, options.distance.detour)
+        cost += options.duration_cost + options.lateness + options.later_lateness
+        return np.where(options.in_time & options.has_room, cost, math.inf)
+
+    def walk(self, options: Options, chosen: Mask) -> Floats:
+        """Return what driving on to the end adds to `single_costs`, for some of its finite entries."""
+        instance, route, added = self._instance, self._route, np.zeros(chosen.shape)
+        positions, rows = np.nonzero(chosen.T)
+        clock, lateness = options.next_arrival[rows, positions], np.zeros(len(rows))
+        driven, rates = options.driven[rows, positions], route.per_stop(instance.late_cost)
+        for k in range(positions.min(initial=len(route.stops)), len(route.stops)):
+            count, node = positions.searchsorted(k, "right"), route.stops[k]
+            start = instance.openings.earliest_starts(clock[:count], node)
+            if rates[k]:
+                lateness[:count] += rates[k] * np.maximum(0, start - instance.due[node])
+            if k + 2 < len(route.path):
+                leave = start + route.service[k]
+                clock[:count] = self._bounds.arrivals(node, route.path[k + 2], leave)
+                driven[:count] += clock[:count] - leave
+        added[rows, positions] = lateness - options.later_lateness[rows, positions]
+        if self._counts_traffic:
+            least = (self._legs.sum() + options.travel.detour[rows, positions]) / self._top_speed
+            added[rows, positions] += self._terms.costs.per_travel * (driven - least)
+        return added
+
+    def _legs_around(self, column: Nodes, matrix: Floats | None, direct: Floats, speed: float) -> Legs:
+        if matrix is None:
+            zeros = np.zeros((len(column), len(direct)))
+            return Legs(zeros, zeros, direct)
+        onward = matrix[column, self._targets] / speed
+        if self._terms.end is None:
+            onward[:, -1] = 0.0
+        return Legs(matrix[self._origins, column] / speed, onward, direct)
+
+    def _leg_costs(self, travel: Floats, distance: Floats) -> Floats:
+        """Return the fixed cost and that of the legs after such detours, or infinity beyond a limit."""
+        terms, costs = self._terms, self._terms.costs
+        travel, distance = (self._legs.sum() + travel) / self._top_speed, self._lengths.sum() + distance
+        within = (travel <= lenient(terms.max_travel)) & (distance <= lenient(terms.max_distance))
+        cost = costs.fixed + costs.per_travel * travel + costs.per_distance * distance
+        return np.where(within & (travel < math.inf), cost, math.inf)
+
+    def _least_duration(self, column: Nodes, travel: Legs, next_arrival: Floats) -> tuple[Floats, Mask]:
+        """Return a lower bound on the duration after each insertion, and whether there is time for it."""
+        terms, service = self._terms, self._instance.service[column]
+        to, onward = travel.to / self._top_speed, travel.onward / self._top_speed
+        work = self._busy_before + to + service + onward + self._busy_after
+        starts_by = np.minimum(
+            self._instance.openings.last_closings(column), self._latest_arrival - onward - service
+        )
+        leaves_by = np.minimum(self._latest_departure, starts_by - to - self._busy_before)
+        ends = np.maximum(next_arrival + self._busy_after, self._earliest_end)
+        busy = work.copy()
+        for rest in terms.breaks:
+            # A break that can neither end before the route nor start after it lies within it.
+            after_leaving = leaves_by < (rest.window[0] + rest.duration) * (1 - CLOSE)
+            busy += rest.duration * (after_leaving & (ends > rest.window[1] * (1 + CLOSE)))
+        duration = np.maximum(busy, ends - leaves_by)
+        duration = np.where(
+            self._short_cut(travel.detour, service), duration, np.maximum(duration, self._duration)
+        )
+        has_time = work <= lenient(max_working_time(self._instance, terms))
+        return duration, has_time & (duration <= lenient(terms.max_duration))
+
+    def _short_cut(self, detour: Floats, service: Floats) -> Mask:
+        """Return whether a detour with a visit can bring the vehicle anywhere sooner."""
+        traffic = self._instance.traffic
+        has_classes = bool(self._route.roads) and traffic is not None and traffic.classes is not None
+        return ~(detour + service * self._instance.speed_range[0] >= 0) | has_classes
+
+    def _later_lateness(self, next_arrival: Floats) -> Floats:
+        """Return a bound on the lateness after each insertion: a delay that outlasts all waits adds to it."""
+        delay = next_arrival - self._arrive
+        lasting = 0.0 if self._route.roads else np.maximum(0, delay - self._waits_after)
+        return np.where(
+            delay >= 0, self._lateness[-1] - self._lateness + lasting * self._late_rate_after, 0.0
+        )
+
+    def _has_room(self, nodes: Nodes) -> Mask:
+        instance, route = self._instance, self._route
+        room = np.ones((len(nodes), len(self._origins)), dtype=bool)
+        if (capacity := lenient(self._terms.capacity)) < math.inf:
+            loads = np.array(loads_aboard(route))
+            trips = np.split(loads, np.array(route.calls, dtype=int) + 1)
+            before = np.concatenate([np.maximum.accumulate(trip) for trip in trips])
+            after = np.concatenate([np.maximum.accumulate(trip[::-1])[::-1] for trip in trips])
+            room &= before + instance.demand[nodes, None] <= capacity
+            room &= after + instance.returns[nodes, None] <= capacity
+        position = {node: k for k, node in enumerate(route.stops)}
+        for row, node in enumerate(nodes.tolist() if instance.after else ()):
+            pickup = instance.pair_of[node].pickup if node in instance.pair_of else None
+            for earlier in instance.after.get(node, ()):
+                if earlier != pickup:
+                    room[row, : position.get(earlier, len(route.stops)) + 1] = False
+        return room
+
+    # A pair
+
+    def pair_costs(self, pickups: Nodes, deliveries: Nodes) -> Floats:
+        """Return the least cost of the route, per pair, position of its pickup and position of its delivery.
+
+        It is infinite where the insertion cannot be feasible.
+        """
+        instance, first, second = self._instance, self.options(pickups), self.options(deliveries)
+        positions = np.arange(len(self._origins))
+        between = self._travel[pickups, deliveries][:, None] / self._terms.speed_factor
+        apart: Any = 0.0 if self._distance is None else self._distance[pickups, deliveries][:, None]
+
+        def per_pair(combine: Any, pickup: Any, delivery: Any, adjacent: Any = None) -> Any:
+            table = combine(pickup[:, :, None], delivery[:, None, :])
+            if adjacent is not None:
+                table[:, positions, positions] = adjacent
+            return table
+
+        def detours(pickup: Legs, delivery: Legs, leg: Floats) -> Floats:
+            adjacent = pickup.to + leg + delivery.onward - pickup.direct
+            return per_pair(np.add, pickup.detour, delivery.detour, adjacent)
+
+        cost = self._leg_costs(
+            detours(first.travel, second.travel, between), detours(first.distance, second.distance, apart)
+        )
+        # Unless one of the stops is a short cut for the other, the route is no faster than with either alone.
+        loading, unloading = instance.service[pickups, None], instance.service[deliveries, None]
+        short_cut = per_pair(
+            np.logical_or,
+            self._short_cut(first.travel.detour, loading),
+            self._short_cut(second.travel.detour, unloading),
+            self._short_cut(first.travel.to + between - second.travel.to, loading)
+            | self._short_cut(between + second.travel.onward - first.travel.onward, unloading),
+        )
+        alone = (
+            np.where(o.in_time, o.duration_cost + o.lateness + o.later_lateness, math.inf)
+            for o in (first, second)
+        )
+        cost += np.where(short_cut, 0.0, per_pair(np.maximum, *alone))
+        in_order = (positions[:, None] <= positions) & (positions[:, None] >= self._first)
+        fullest = np.maximum.accumulate(np.where(in_order, loads_aboard(self._route), 0.0), axis=1)
+        loads = np.array([instance.pair_of[node].load for node in pickups.tolist()])
+        has_room = per_pair(np.logical_and, first.has_room, second.has_room)
+        has_room &= fullest + loads[:, None, None] <= lenient(self._terms.capacity)
+        return np.where(in_order & has_room, cost, math.inf)
