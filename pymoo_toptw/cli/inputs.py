@@ -127,7 +127,8 @@ class Inputs:
     objective: Annotated[
         str | None,
         _cost(
-            "For prize-collecting VRPLIB files: prize, or literature for prize less distance.", metavar="NAME"
+            "profit; prize, without the vehicles' costs; or literature, for VRPLIB's prize less distance.",
+            metavar="NAME",
         ),
     ] = None
     sample: Annotated[

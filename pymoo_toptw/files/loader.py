@@ -114,7 +114,8 @@ def load(source: Any, **options: Any) -> Source:
         overtime: For every vehicle, such as "15/h after 8h": the extra cost, and from when on.
         reloads: True, the most reloads on a route, or text such as "2 times, 15 min at Hub".
         late: For all stops, such as "up to 30 min at 2/min": how late a visit may start, and at what cost.
-        objective: "literature" subtracts the distance in a prize-collecting VRPLIB file. "prize" does not.
+        objective: "profit" by default. "prize" leaves out the vehicles' costs, and "literature" subtracts
+            the distance in a prize-collecting VRPLIB file.
         limits: Such as `["fee=30", "kg=40/route", "category:museum=2/day"]`, or `{"fee": 30}`. A count of
             stops may also be "category:park>=1" for at least, or "category:lunch==1/day" for exactly.
         finish_by_close: A visit must end by closing time, not just start. By default, with clock times.

@@ -39,7 +39,7 @@ from .values.terms import (
 )
 
 TIME_UNITS = ("s", "min", "h", "clock")
-OBJECTIVES = ("prize", "literature")
+OBJECTIVES = ("profit", "prize", "literature")
 DERIVED = ("speeds", "fleet_rows")
 MAX_DECIMALS = 9
 
@@ -175,7 +175,7 @@ def _lateness(name: str, value: Any) -> TimedRate:
 
 def _objective(name: str, value: Any) -> str:
     if _text(name, value).lower() not in OBJECTIVES:
-        raise ValueError(f"{name} must be {' or '.join(OBJECTIVES)}, not {value!r}")
+        raise ValueError(f"{name} must be one of {', '.join(OBJECTIVES)}, not {value!r}")
     return value.lower()
 
 

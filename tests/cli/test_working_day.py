@@ -92,3 +92,52 @@ def test_faults_have_a_line_each_and_can_be_skipped(toptw, monkeypatch):
     run = toptw(f"solve - --skip-faulty-rows {QUICK}")
     assert (run.json["prize"], run.err.count("warning: Skipped row")) == (5, 2)
     assert sum(warning.startswith("Skipped row") for warning in run.json["input_warnings"]) == 2
+
+
+# The Mill is 10 km out and the Inn 20, at 60 km/h.
+ORDERS = """name,x,y,prize,service,opens,closes,order,type,load,group,after
+Yard,0,0,0,10,08:00,13:00,,,,,
+Mill,10,0,0,0,,,7,pickup,4,,
+Inn,20,0,50,0,,08:15,7,delivery,4,,
+Gate A,5,0,9,0,,,,,3,park,
+Gate B,5,0,8,0,,,,,3,park,
+Kiosk,5,0,7,0,,,,,3,,Gate A
+"""
+
+
+@pytest.mark.parametrize(
+    ("options", "cost"),
+    [
+        ([], 0),
+        (["--fixed-cost", "€12"], 12),
+        (["--cost-per-km", "0.5"], 20),
+        (["--cost-per-driving-hour", "30"], 20),
+        (["--overtime", "60/h after 30 min"], 10),
+        (["--cost-per-hour", "30", "--profile", "bike", "--speed", "bike=120"], 10),
+    ],
+)
+def test_check_prices_a_route(toptw, options, cost):
+    stops = ORDERS.replace("0,10,08:00", "0,0,08:00")
+    line = ["check", "jobs.csv", "plan.txt", "--late", "30 min at 2/min", "--json", *options]
+    plan = toptw(line, jobs_csv=stops, plan_txt="Route 1: Mill, Inn\n").json
+    lateness = 0 if "bike" in options else 2 * 5
+    assert (plan["prize"], plan["distance"], plan["cost"]) == (50, 40, cost + lateness)
+
+
+@pytest.mark.parametrize(
+    ("route", "options", "broken"),
+    [
+        ("Inn, Mill", "", "pickup"),
+        ("Gate A, Gate B", "", "park"),
+        ("Kiosk", "", "Gate A"),
+        ("Gate A", "--max-km 9", "distance"),
+        ("Gate A", "--max-driving 9min", "travel"),
+        ("Gate A, Kiosk", "--capacity 4", "capacity"),
+        ("Gate A, Yard, Kiosk", "--capacity 4 --reloads 1", None),
+        ("Gate A", "--limit type:pickup>=1", "pickup"),
+    ],
+)
+def test_check_judges_related_stops_and_limits(toptw, route, options, broken):
+    stops = ORDERS.replace("08:15", "")
+    run = toptw(f"check jobs.csv plan.txt --json {options}", jobs_csv=stops, plan_txt=f"Route 1: {route}\n")
+    assert (run.code, (broken or "") in (run.json["broken_rule"] or "")) == (bool(broken), True)

@@ -27,6 +27,7 @@ from pymoo_toptw.files.values import (
     periods,
     positions,
     ranges,
+    rates,
     terms,
 )
 from pymoo_toptw.files.values.dates import Dates
@@ -52,6 +53,11 @@ PARSERS = {
     "position": positions.parse_position,
     "break": terms.parse_breaks,
     "limit": terms.parse_limit,
+    "reloads": terms.parse_reloads,
+    "distance": rates.parse_distance,
+    "rate": lambda text: rates.parse_rate(text, "km"),
+    "overtime": rates.parse_overtime,
+    "lateness": rates.parse_lateness,
     "heading": lambda text: find_header([Row(1, [text])], STOPS, {}),
 }
 PIECES = re.split(

@@ -50,12 +50,12 @@ class Orders(NamedTuple):
 
     Attributes:
         columns: The option `columns` for this grid.
-        sides: For the number of each row that was split, the sides that it has.
+        split: The numbers of the rows that have a pickup.
     """
 
     grid: Grid
     columns: dict[str, str]
-    sides: dict[int, list[Side]]
+    split: set[int]
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,8 @@ def _column(table: Table, position: int, chosen: str | None) -> _Column:
         heading = next(found, heading or "address")
         heading = "by" if (side, heading) == ("delivery", "from") else heading
     field = next((match.field.name for match in fields_named(heading, STOPS)), "")
+    if not side and key(heading) == "after" and share_accepted(cells, is_clock_time) < 0.5:
+        field = "after"
     if not (field or side) and (meaning := meaning_of(table, position, STOP_MEANINGS)):
         field = meaning.fields.partition(" ")[0] if meaning.action == "read" else ""
     return _Column(position, heading, side, field)
@@ -149,7 +151,7 @@ class _Splitter:
         }
 
     def orders(self) -> Orders:
-        table, sides = self.table, {}
+        table, split = self.table, set()
         rows = [Row(table.rows[0].number - 1, [NAME, ID, *self.header])]
         for k, row in enumerate(table.rows):
             if k in table.faults:
@@ -159,8 +161,11 @@ class _Splitter:
             label = tidy(row.cell(self.label)) or f"Order {k}"
             if "pickup" not in stated or (places["pickup"] == places["delivery"] and self._is_one_stop(row)):
                 rows.append(self._stop(row, label, None))
+            elif stated == ["pickup"]:  # Only a depot may be so, which is not known yet.
+                split.add(row.number)
+                rows.append(self._stop(row, label, None))
             else:
-                sides[row.number] = stated
+                split.add(row.number)
                 rows += [self._stop(row, label, side) for side in stated]
         note = (
             f"Each row with two places is read as a pickup and its delivery, which makes {len(rows) - 1:,} "
@@ -176,7 +181,7 @@ class _Splitter:
         columns = {**(self.options.columns or {}), "name": NAME, "id": ID}
         if self.label is not None:
             columns["order"] = shown(table.header[self.label])
-        return Orders(grid, columns, sides)
+        return Orders(grid, columns, split)
 
     def _label(self, columns: list[_Column]) -> int | None:
         """Choose the column that names the orders: the user's, or else one in which no label repeats."""
@@ -228,7 +233,8 @@ class _Splitter:
     def _stop(self, row: Row, label: str, side: Side | None) -> Row:
         """Write one side of a row. Without a side, the row is one stop with the cells of both."""
         pickup, delivery = ([row.cell(position) for position in self.sources[each]] for each in SIDES)
-        address = tidy(row.cell(self.addresses[side or "delivery"]))
+        addresses = [tidy(row.cell(self.addresses[each])) for each in ([side] if side else SIDES)]
+        address = addresses[-1] or addresses[0]
         if side is None:
             cells = [a if b == "" else b for a, b in zip(pickup, delivery, strict=True)]
             name = label if row.cell(self.label) != "" else address or label

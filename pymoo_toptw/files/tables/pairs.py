@@ -1,8 +1,8 @@
 """Find the rows that are a pickup and its delivery, and read what each stop takes aboard."""
 
 import re
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 
 from ...model import Pair
 from ..contents import Contents
@@ -35,9 +35,9 @@ class Pairing:
     """
 
     def __init__(
-        self, table: Table, contents: Contents, depots: set[int], split: Mapping[int, list[Side]] | None
+        self, table: Table, contents: Contents, depots: set[int], split: Collection[int] | None
     ) -> None:
-        """`split` has the sides of the rows that held both stops of an order, by their numbers."""
+        """`split` has the numbers of the rows that held a whole order, if the table had such rows."""
         self.table, self.contents, self.depots = table, contents, depots
         self.pairs: list[tuple[int, int]] = []
         self.sides: list[Side | None] = [None] * len(table)
@@ -115,12 +115,12 @@ class Pairing:
     def _rows_by_number(self, position: int) -> dict[str, list[int]]:
         rows = defaultdict(list)
         for k, cell in enumerate(self.table.column(position)):
-            if not is_missing(cell):
-                rows[fold(cell)].append(k)
+            for number in () if is_missing(cell) else dict.fromkeys(re.split(r" ?[;|] ?|, ", fold(cell))):
+                rows[number].append(k)
         # A depot may have a number of its own, such as 0.
         return {number: own for number, own in rows.items() if not self.depots.issuperset(own)}
 
-    def _join_split_rows(self, split: Mapping[int, list[Side]]) -> None:
+    def _join_split_rows(self, split: Collection[int]) -> None:
         rows = defaultdict(list)
         for k, row in enumerate(self.table.rows):
             if row.number in split:
@@ -144,15 +144,7 @@ class Pairing:
                 return
             guessed = True
         table.columns["order"] = position
-        for number, rows in orders.items():
-            if cause := self._fault(rows):
-                for k in rows if len(rows) > 2 else rows[-1:]:
-                    table.fault(k, "order", f"{quoted(number)} {cause}")
-                for k in rows:
-                    table.faults.setdefault(k, [])  # The whole order is skipped.
-            else:
-                backwards = self.sides[rows[0]] == "delivery" or self.sides[rows[1]] == "pickup"
-                self._add(*(rows[::-1] if backwards else rows))
+        self._add_orders(orders)
         if self._kind is not None:
             table.columns["kind"] = self._kind
         read = f"Two rows with the same {heading} are read as a pickup and its delivery"
@@ -163,6 +155,22 @@ class Pairing:
             )
         else:
             table.notes.append(f"{read}. The prizes of both count.")
+
+    def _add_orders(self, orders: dict[str, list[int]]) -> None:
+        table = self.table
+        counts = Counter(k for rows in orders.values() for k in rows)
+        for k in (k for k, count in counts.items() if count > 1):
+            table.fault(k, "order", "a stop cannot be in two pairs: give it a row for each")
+        for number, rows in orders.items():
+            if any(counts[k] > 1 for k in rows):
+                table.faults |= {k: [] for k in rows if k not in table.faults}
+            elif cause := self._fault(rows):
+                for k in rows if len(rows) > 2 else rows[-1:]:
+                    table.fault(k, "order", f"{quoted(number)} {cause}")
+                table.faults |= {k: [] for k in rows if k not in table.faults}  # The whole order is skipped.
+            else:
+                backwards = self.sides[rows[0]] == "delivery" or self.sides[rows[1]] == "pickup"
+                self._add(*(rows[::-1] if backwards else rows))
 
     def _sides_by_sign_or_name(self, orders: Sequence[list[int]]) -> None:
         """Tell the two rows of an order apart by a load that is negative, or by a word in their names."""

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from ...model import Group
 from ..contents import Contents
 from ..messages import short_list
-from ..values.cells import Cell, fold, is_missing, listed, plain, quoted, tidy
+from ..values.cells import Cell, fold, is_missing, listed, plain, quoted, shown, tidy
 from ..values.terms import Limit, parse_limit
-from .cell_tests import is_clock_time, is_flag
+from .cell_tests import is_clock_time, is_flag, share_accepted
 from .column_tests import mostly
 from .headings import columns_headed, key
 from .inference import claim, only
@@ -22,13 +22,22 @@ _AFTER = only(
     "on id ids no job jobs task stop stops visit must come comes only de",
 )
 _ALTERNATIVES = only("one_of alternativ exclusive choice", "group id to of")
+_NO_TIMES = mostly(lambda cell: not share_accepted([cell], is_clock_time))
 _GROUP = only("group groups gruppe groupe grupo", "id name no stop")
+
+
+def after_heading(table: Table) -> str | None:
+    """Find a column "after" that was taken for opening times, since its ids are numbers as times may be."""
+    if "after" in table.chosen or "opens" in table.chosen or key(table.heading("closes")) == "before":
+        return None
+    headed = columns_headed(table.header, "after")
+    opening = [k for k in headed if k in map(table.columns.get, table.fields("opens"))]
+    return next((shown(table.header[k]) for k in opening if _NO_TIMES(table.column(k), table)), None)
 
 
 def read_after(table: Table, contents: Contents, depots: set[int], merged: Mapping[int, int]) -> None:
     """Read the names or ids of the earlier stops. `merged` maps a place's further rows to its first."""
-    not_times = mostly(lambda cell: not _is_time(cell))
-    if not claim(table, "after", _AFTER, not_times):
+    if not claim(table, "after", _AFTER, _NO_TIMES):
         return
     called, deliveries = Places(contents).called, {pair.pickup: pair.delivery for pair in contents.pairs}
 
@@ -56,13 +65,6 @@ def read_after(table: Table, contents: Contents, depots: set[int], merged: Mappi
     table.notes.append(
         f"A stop is visited only after those under {table.heading('after')}, on the same route."
     )
-
-
-def _is_time(cell: Cell) -> bool:
-    try:
-        return is_clock_time(cell)
-    except ValueError:
-        return False
 
 
 def read_groups(table: Table, contents: Contents, limits: Sequence[Limit], stops: Sequence[int]) -> None:

@@ -15,7 +15,7 @@ from ..sources.grid import Grid
 from ..values.amounts import currency_in
 from ..values.cells import flag, is_missing, normal, shown, tidy
 from ..values.numbers import Numbers, is_number
-from ..values.status import SIDES, Side, rank_of
+from ..values.status import SIDES, rank_of
 from ..values.terms import VehicleSpec
 from .assignments import read_allowed_vehicles, read_skills
 from .cell_tests import is_amount, share_accepted
@@ -28,7 +28,7 @@ from .openings import find_openings, join_openings, warn_of_repeated_places
 from .orders import split_orders
 from .pairs import Pairing
 from .places import read_places
-from .relations import read_after, read_groups
+from .relations import after_heading, read_after, read_groups
 from .rows import (
     check_default_depot,
     drop_visits_at_starts,
@@ -49,12 +49,12 @@ _ZONE = (
 
 def read_stops(grid: Grid, options: Options) -> Contents:
     """Read a table. If the columns found by their cells contradict the rest, they are only warned of."""
-    sides = None
+    split = None
     if orders := split_orders(grid, options):
-        grid, options, sides = orders.grid, replace(options, columns=orders.columns), orders.sides
+        grid, options, split = orders.grid, replace(options, columns=orders.columns), orders.split
     infer_columns(table := _table(grid, options), STOP_MEANINGS)
     try:
-        contents = _read(table, options, sides)
+        contents = _read(table, options, split)
         if table.by_cells:  # Inferred hours may leave the depot closed, which only the vehicles show.
             vehicles(replace(contents, notes=[], warnings=[], resources=dict(contents.resources)), options)
         return contents
@@ -62,18 +62,20 @@ def read_stops(grid: Grid, options: Options) -> Contents:
         if table.by_cells:
             with suppress(ValueError):
                 infer_columns(table := _table(grid, options), STOP_MEANINGS, unused=False)
-                return _read(table, options, sides)
+                return _read(table, options, split)
         raise
 
 
 def _table(grid: Grid, options: Options) -> Table:
     new_table = partial(Table, grid, STOPS, decimal=options.decimal, ignored=options.ignore_columns)
     table = new_table(options.columns)
-    due = due_heading(table, options)
-    return new_table({**table.chosen, "due": due}) if due else table
+    # The vocabulary takes these two for the ends of a window, which they may also be.
+    found = {"due": due_heading(table, options), "after": after_heading(table)}
+    headings = {field: heading for field, heading in found.items() if heading}
+    return new_table({**table.chosen, **headings}) if headings else table
 
 
-def _read(table: Table, options: Options, sides: Mapping[int, list[Side]] | None) -> Contents:
+def _read(table: Table, options: Options, split: Collection[int] | None) -> Contents:
     has_header = table.grid.free_keys or (len(table.header) > 2 and not options.has_matrix)
     if not (table.columns or table.recognised or (has_header and table.rows)):
         raise ValueError(
@@ -92,7 +94,7 @@ def _read(table: Table, options: Options, sides: Mapping[int, list[Side]] | None
     depots = {node for spec in specs for node in depots_of(spec, own)}
     _read_times(table, contents, options, depots)
     _arrange_loads(table, specs)
-    pairing = Pairing(table, contents, depots, sides)
+    pairing = Pairing(table, contents, depots, split)
     merged = find_openings(table, contents, {*depots, *pairing.partners})
     _read_prizes(table, contents, depots, pairing.partners, merged)
     _read_loads(table, contents, specs, starts)

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-from ...model import Break, Reload, Vehicle
+from ...model import Break, Costs, Reload, Vehicle
 from ...model.checks import Window
 from ..contents import Contents
 from ..messages import prefix_errors, short_list
@@ -39,6 +39,9 @@ def vehicles(contents: Contents, options: Options) -> list[Vehicle]:
     specs = [spec for specs in days for spec in specs]
     _add_messages(contents, options, specs, fleet)
     _warn_of_idle_terms(contents, options, specs, fleet)
+    if options.objective == "prize" and any(vehicle.costs for vehicle in fleet):
+        contents.notes.append("The objective is the prize, so the vehicles' costs are left out.")
+        return [replace(vehicle, costs=Costs()) for vehicle in fleet]
     return fleet
 
 
@@ -52,7 +55,9 @@ def _choose_objective(contents: Contents, options: Options) -> None:
         raise ValueError(
             "objective: a table has no objective in the literature. Give costs, as in --cost-per-km"
         )
-    elif costs is not None and options.objective is None and not (options.cost_per_km or options.fleet_rows):
+    elif (
+        costs is not None and options.objective != "prize" and not (options.cost_per_km or options.fleet_rows)
+    ):
         contents.notes.append(
             "The file is solved for its prize alone. The literature's objective is the prize less the "
             "distance: give --objective literature."

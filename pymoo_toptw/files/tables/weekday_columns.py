@@ -60,6 +60,8 @@ def _hours(cells: tuple[Cell, ...]) -> str:
 def _columns(table: Table) -> list[tuple[frozenset[int], list[str]]]:
     """Find the columns of weekdays, and register them with the table. Return their days and fields."""
     spelled = {position: words(table.header[position]) for position in table.unused()}
+    if ["y"] in spelled.values():  # Beside y, a spare x is a coordinate, and not the Spanish Wednesday.
+        spelled = {position: heading for position, heading in spelled.items() if heading != ["x"]}
     language = weekdays_of(word for heading in spelled.values() for word in heading)
     found: dict[tuple[frozenset[int], int], dict[str, int]] = {}
     for position, heading in spelled.items():

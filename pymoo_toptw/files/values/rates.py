@@ -13,7 +13,7 @@ from .words import any_of
 MAX_LENGTH = 200  # One rate or rule has at most so many characters.
 MILE = 1.609344
 KM_PER = dict.fromkeys(["km", "kms", "kilometer", "kilometers", "kilometre", "kilometres"], 1.0)
-KM_PER |= dict.fromkeys(["mi", "mile", "miles"], MILE) | {"100km": 100.0}
+KM_PER |= dict.fromkeys(["mi", "mile", "miles", "mileage"], MILE) | {"100km": 100.0}
 KM_PER |= dict.fromkeys(["m", "meter", "meters", "metre", "metres"], 1e-3)
 _ROUTE = dict.fromkeys(["route", "day", "shift", "tour", "vehicle", "van", "use", "tag", "jour", "dia"], 1.0)
 # For each unit that a cost is per by default: an example, and the sizes of the units that it may be per.
