@@ -56,9 +56,8 @@ def _paths_by_profile(source: Source, plan: Plan) -> dict[str | None, list[list[
     """List the nodes of each route that drives, for the profiles that have a server."""
     paths: dict[str | None, list[list[int]]] = {}
     for timetable in plan.timetables:
-        profile = getattr(timetable, "profile", None)
-        if timetable.drives and source.roads and source.roads.server_for(profile):
-            paths.setdefault(profile, []).append(itinerary(timetable))
+        if timetable.drives and source.roads and source.roads.server_for(timetable.profile):
+            paths.setdefault(timetable.profile, []).append(itinerary(timetable))
     return paths
 
 

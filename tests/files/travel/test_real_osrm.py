@@ -23,9 +23,9 @@ POINTS = np.random.default_rng(1).uniform((24.937, 60.165), (24.951, 60.172), (2
 STOPS = [{"lon": lon, "lat": lat} for lon, lat in POINTS]
 
 
-def ask(service, points):
+def ask(service, points, query=""):
     places = ";".join(f"{lon},{lat}" for lon, lat in points)
-    with build_opener(ProxyHandler({})).open(f"{URL}/{service}/v1/foot/{places}", timeout=60) as reply:
+    with build_opener(ProxyHandler({})).open(f"{URL}/{service}/v1/foot/{places}{query}", timeout=60) as reply:
         return json.load(reply)
 
 
@@ -39,6 +39,12 @@ def test_tiles_agree_with_a_table_that_is_asked_for_whole(source):
     whole = np.array(ask("table", POINTS[nodes])["durations"]) / 60
     assert np.array_equal(source.instance.travel[np.ix_(nodes, nodes)], whole)
     assert source.warnings == ()
+
+
+def test_distances_are_the_servers_own(source):
+    nodes = np.arange(0, 201, 4)
+    metres = np.array(ask("table", POINTS[nodes], "?annotations=distance")["distances"])
+    assert source.instance.distance[np.ix_(nodes, nodes)] == pytest.approx(metres / 1000, abs=1e-3)
 
 
 def test_too_big(source, monkeypatch):

@@ -10,17 +10,20 @@ from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import unquote, urlsplit
 
+import numpy as np
 import pytest
 
 from pymoo_toptw import Plan
 from pymoo_toptw.cli import main, outputs, solve
 from pymoo_toptw.export import write_matrix
 from pymoo_toptw.files import fetch_streets, load
-from pymoo_toptw.files.travel import pacing
+from pymoo_toptw.files.streets import missing_legs
+from pymoo_toptw.files.travel import network, pacing
 from pymoo_toptw.files.travel import server as client
 from pymoo_toptw.model import Fleet
 
 # Stop k lies at longitude k, and the way from i to j takes 10 i + j minutes. None leads from 1 to 2.
+# Each minute covers 6 km. The profile bike takes ways that are twice as long.
 STOPS = [{"name": f"S{k}", "lon": k, "lat": 50, "prize": k} for k in range(7)]
 TRAVEL = [[float("inf") if (i, j) == (1, 2) else (10 * i + j) * (i != j) for j in range(7)] for i in range(7)]
 
@@ -34,16 +37,21 @@ def answer(path, limit):
     if "/route/" in path:
         if ([1, 50], [2, 50]) in pairwise(points):
             return {"code": "NoRoute"}
-        steps = ([[a, [a[0], 51]], [[a[0], 51], b]] for a, b in pairwise(points))
+        bend = 49 if "/bike/" in path else 51
+        steps = ([[a, [a[0], bend]], [[a[0], bend], b]] for a, b in pairwise(points))
         legs = [{"steps": [{"geometry": {"coordinates": step}} for step in leg]} for leg in steps]
         return {"code": "Ok", "routes": [{"legs": legs}]}
     sources, targets = (
         [points[int(k)] for k in options[side].split(";")] for side in ("sources", "destinations")
     )
     durations = [[None if (a, b) == (1, 2) else 60 * (10 * a + b) for b, _ in targets] for a, _ in sources]
+    if "/bike/" in path:
+        durations = [[seconds and 2 * seconds for seconds in row] for row in durations]
+    metres = [[seconds and 100 * seconds for seconds in row] for row in durations]
     return {
         "code": "Ok",
         "durations": durations,
+        **({"distances": metres} if "distance" in options.get("annotations", "") else {}),
         "sources": [{"location": p, "distance": 0} for p in sources],
     }
 
@@ -222,6 +230,66 @@ def test_streets_are_fetched_in_parts_and_a_leg_without_a_road_is_left_out(osrm)
     assert streets[4, 0].tolist() == [[4, 50], [4, 51], [0, 50]]
     with pytest.raises(ValueError, match="osrm=URL"):
         fetch_streets(load(STOPS), plan)
+
+
+PAID = [{"name": "Van", "cost per km": 1}]
+MIXED = [{"name": "Van", "profile": None}, {"name": "Ben", "profile": "bike"}]
+
+
+def test_distances_are_fetched_for_few_stops_or_if_they_are_needed(osrm, monkeypatch):
+    osrm.limit, kilometres = 8, 6 * np.array(TRAVEL)
+    assert load(STOPS, osrm=osrm.url).instance.distance == pytest.approx(kilometres)
+    monkeypatch.setattr(network, "ALWAYS_KEPT", 6)
+    for options in ({"fleet": PAID}, {"keep_distances": True}):
+        assert load(STOPS, osrm=osrm.url, **options).instance.distance == pytest.approx(kilometres)
+    osrm.asked.clear()
+    assert "Distances are straight lines." in load(STOPS, osrm=osrm.url).notes
+    assert not any("annotations" in path for path, _ in osrm.asked)
+
+
+def test_a_server_without_distances(osrm):
+    osrm.faults = [{"code": "InvalidQuery"}]
+    source = load(STOPS, osrm=osrm.url, fleet=PAID)
+    assert source.instance.travel.tolist() == TRAVEL and "straight lines" in source.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["m.json", "m.csv"])
+def test_distances_are_saved_with_the_times(osrm, tmp_path, name):
+    source = load(STOPS, osrm=osrm.url, fleet=PAID)
+    write_matrix(source, tmp_path / name)
+    again = load(STOPS[::-1], matrix=tmp_path / name, fleet=PAID)
+    assert again.instance.travel[::-1, ::-1].tolist() == TRAVEL
+    assert again.instance.distance[::-1, ::-1].tolist() == source.instance.distance.tolist()
+
+
+@pytest.mark.parametrize("van", [True, False])
+def test_one_file_holds_every_profile(osrm, tmp_path, van):
+    path, bike = tmp_path / "m.json", {"bike": f"{osrm.url}/table/v1/bike"}
+    source = load(STOPS, osrm=osrm.url if van else None, profiles=bike, fleet=MIXED)
+    write_matrix(source, path)
+    osrm.asked.clear()
+    for profiles in (None, bike, {"bike": path}):
+        again = load(STOPS, matrix=path, profiles=profiles, fleet=MIXED).instance
+        assert again.travel.tolist() == source.instance.travel.tolist()
+        assert again.travel_for("bike") == pytest.approx(2 * np.array(TRAVEL))
+        assert again.distance_for("bike") == pytest.approx(12 * np.array(TRAVEL))
+    assert osrm.asked == []
+    with pytest.raises(ValueError, match=r"no room for the profiles' times; choose \.json"):
+        write_matrix(source, tmp_path / "m.csv")
+
+
+def test_each_route_has_the_streets_of_its_own_profile(osrm):
+    profiles = {"bike": f"{osrm.url}/table/v1/bike", "foot": {"speed": 5}}
+    source = load(STOPS, osrm=osrm.url, profiles=profiles, fleet=[*MIXED, {"name": "Eve", "profile": "foot"}])
+    plan, seen = Plan.from_routes(Fleet(source.instance), [[3], [4], [5]]), []
+    streets = fetch_streets(source, plan, lambda *state: seen.append(state))
+    assert {leg: line[1, 1] for leg, line in streets.items()} == {
+        (0, 3): 51,
+        (3, 0): 51,
+        (0, 4): 49,
+        (4, 0): 49,
+    }
+    assert (missing_legs(source, plan, streets), seen[-1]) == (0, (4, 4))
 
 
 @pytest.fixture
