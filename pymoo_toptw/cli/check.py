@@ -1,18 +1,22 @@
 """`toptw check`: check routes from a file against the rules."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..export.labels import TimeFormat, counted, printable
+from ..files import Source
 from ..model import Fleet
 from ..model.plan import FORMAT
+from .delays import find_delays
 from .inputs import Inputs, LeaveLate, with_inputs
 from .outputs import AsJson, Out, Outputs, Plot, Tiles, TilesCredit, raise_write_errors, source_keys
+from .report import print_delays
 from .terminal import tell
-from .validation import validate_routes
+from .validation import validate_routes, without_depots
 
 
 @with_inputs
@@ -23,6 +27,14 @@ def check(
         Path | None,
         typer.Argument(help="The routes: any saved plan, a table or a solver's solution.", metavar="PLAN"),
     ] = None,
+    balance: Annotated[
+        bool,
+        typer.Option(
+            "--balance",
+            help="Show each person's working time. Implies --leave-late.",
+            rich_help_panel="Output",
+        ),
+    ] = False,
     leave_late: LeaveLate = False,
     as_json: AsJson = False,
     out: Out = None,
@@ -32,14 +44,16 @@ def check(
 ) -> None:
     """Check routes from any source against the rules, and name the first broken rule.
 
-    Give the options that the plan was made with. Exits with 1 if a rule is broken or a required stop missed.
+    Routes that break a rule also get a list of all their late visits, such as those that traffic causes.
+
+    Give the options that the plan was made with. Exits with 1 if a rule is broken or a required visit missed.
     """
     if inputs.sample is not None and plan_file is None:
         file, plan_file = None, file
     if plan_file is None:
         raise ValueError("give the stops and the routes: toptw check FILE PLAN")
     source = inputs.load(file)
-    outputs = Outputs(source, out, plot, tiles, tiles_credit, inputs.save_matrix, keep=inputs.files(file))
+    outputs = Outputs(source, out, plot, tiles, tiles_credit, inputs.save_matrix, inputs.files(file), balance)
     routes = inputs.routes(source, plan_file)
     m, notes = None, list(source.notes)
     if not (inputs.m or inputs.days or inputs.fleet) and len(source.instance.vehicles) == 1 < len(routes):
@@ -49,18 +63,28 @@ def check(
     tell("note", *notes)
     tell("warning", *source.warnings)
     try:
-        plan = validate_routes(fleet, routes, TimeFormat(source.clock, source.date), leave_late)
+        plan = validate_routes(fleet, routes, TimeFormat(source.clock, source.date), leave_late or balance)
     except ValueError as rule:
-        verdict = {"format": FORMAT, "feasible": False, "broken_rule": str(rule), "routes": routes}
-        print(json.dumps(verdict) if as_json else _not_feasible(str(rule)))
+        _print_broken(source, fleet, routes, str(rule), as_json)
         raise_write_errors(outputs.matrix_errors)
         raise typer.Exit(1) from None
-    missed = plan.warnings[0] if plan.missed_required else None
+    missed = plan.warnings[0] if plan.missed_required or plan.shortfalls else None
     extra = source_keys(source) | {"feasible": not missed, "broken_rule": missed}
     outputs.save_and_print(
         plan, extra, as_json, [_not_feasible(missed) if missed else "Feasible: no rule is broken"]
     )
     raise typer.Exit(1 if missed else 0)
+
+
+def _print_broken(source: Source, fleet: Fleet, routes: list[list[int]], rule: str, as_json: bool) -> None:
+    delays = find_delays(fleet, without_depots(fleet, routes))
+    if as_json:
+        verdict = {"format": FORMAT, "feasible": False, "broken_rule": rule, "routes": routes}
+        entries = [asdict(delay) | {"name": source.instance.names[delay.node]} for delay in delays]
+        print(json.dumps(verdict | ({"delays": entries} if delays else {})))
+    else:
+        print(_not_feasible(rule))
+        print_delays(source, fleet, delays)
 
 
 def _not_feasible(rule: str) -> str:

@@ -1,4 +1,7 @@
-"""Print a plan as timetables on standard output."""
+"""Print a plan's timetables, or the delays of routes that break a rule, on standard output."""
+
+from itertools import groupby
+from operator import attrgetter
 
 from rich import box
 from rich.cells import cell_len
@@ -8,13 +11,19 @@ from rich.style import Style
 from rich.table import Table
 from rich.text import Text
 
-from ..export import wording
+from ..export import summaries, wording
+from ..export.labels import TimeFormat, counted, money, printable
 from ..export.plan_view import PlanView
+from ..files import Source
+from ..model import Fleet
+from ..model.vehicle import route_labels
+from .delays import Delay
 from .terminal import console
 
 MIN_WIDTH = 56  # In fewer columns, Rich would leave out the names to make room for the times.
 ROOM_PER_MEASURE = 8  # Each column that only some plans have needs this much more.
 MIN_NAME = 14  # The room that a timetable keeps for the names.
+MISSED = {"due": "due time", "window": "latest start", "shift": "end of shift"}
 
 
 def print_plan(view: PlanView) -> None:
@@ -22,10 +31,10 @@ def print_plan(view: PlanView) -> None:
     out = console()
     out.width = max(out.width, MIN_WIDTH + ROOM_PER_MEASURE * max(0, len(view.measures) - 1))
     for k in view.routes:
-        heading = Text.assemble((view.titles[k], "bold"), f": {wording.route_summary(view, k)}")
+        heading = Text.assemble((view.titles[k], "bold"), f": {summaries.route_summary(view, k)}")
         out.print(heading, _timetable(view, k, out.options), sep="\n")
         out.print()
-    if idle := wording.unused_routes(view):
+    if idle := summaries.unused_routes(view):
         out.print(idle + "\n")
     if groups := wording.left_out(view):
         out.print("Left out", style="bold")
@@ -34,9 +43,36 @@ def print_plan(view: PlanView) -> None:
             line = Text.assemble((f"  {reason}: ", "dim"), comma.join(names.values()))
             out.print(line, soft_wrap=not out.is_terminal)
         out.print()
-    for line in wording.plan_facts(view):
-        out.print(line)
-    out.print(*wording.totals(view), sep="\n", style="bold")
+    for facts in summaries.plan_facts(view):
+        out.print(facts)
+    out.print(*summaries.totals(view), sep="\n", style="bold")
+
+
+def print_delays(source: Source, fleet: Fleet, delays: list[Delay]) -> None:
+    """Print a table of the late visits for each route that has some, and then their count."""
+    out, times = console(), TimeFormat(source.clock, source.date)
+    out.width = max(out.width, MIN_WIDTH)
+    labels = route_labels([(vehicle.name, vehicle.day) for vehicle in fleet.vehicles])
+    header = ["stop", "time", "misses", "at", "by"] + ["cost"] * any(delay.cost for delay in delays)
+    for number, own in groupby(delays, attrgetter("route")):
+        day = times.day(fleet.terms[number - 1].opens)
+        rows = [
+            [
+                printable(source.instance.names[delay.node]),
+                *(times.short(delay.time, day), MISSED[delay.missed], times.short(delay.limit, day)),
+                *(times.delay(delay.late), money(delay.cost) if delay.cost else ""),
+            ][: len(header)]
+            for delay in own
+        ]
+        out.print()
+        out.print(Text(printable(labels[number - 1]), "bold"))
+        out.print(_table(header, rows, [Style()] * len(rows), out.options))
+    if delays:
+        out.print()
+    for missed, words in MISSED.items():
+        if late := [delay.late for delay in delays if delay.missed == missed]:
+            count = counted(len(late), "route" if missed == "shift" else "visit")
+            out.print(f"After the {words}: {count}, {summaries.lateness(times, late)}", style="bold")
 
 
 def _timetable(view: PlanView, k: int, options: ConsoleOptions) -> Segments | Table:
@@ -47,7 +83,7 @@ def _timetable(view: PlanView, k: int, options: ConsoleOptions) -> Segments | Ta
         for row, own in zip(view.routes[k], cells, strict=True)
     ]
     styles = [Style(italic=row.kind in ("break", "reload")) for row in view.routes[k]]
-    return table(["stop", *columns], rows, styles, options)
+    return _table(["stop", *columns], rows, styles, options)
 
 
 def _fitting_columns(cells: list[dict[str, str]], width: int) -> list[str]:
@@ -59,7 +95,7 @@ def _fitting_columns(cells: list[dict[str, str]], width: int) -> list[str]:
     return list(needs)
 
 
-def table(
+def _table(
     header: list[str], rows: list[list[str]], styles: list[Style], options: ConsoleOptions
 ) -> Segments | Table:
     """Lay out names and numbers. Rich's tables take 2 ms a row, so they only wrap names or write ASCII."""

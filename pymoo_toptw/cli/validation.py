@@ -10,12 +10,12 @@ def validate_routes(
 ) -> Plan:
     """Return the plan of the routes, or raise a ValueError that names the first broken rule."""
     try:
-        return Plan.from_routes(fleet, _without_depots(fleet, routes), leave_late)
+        return Plan.from_routes(fleet, without_depots(fleet, routes), leave_late)
     except BrokenRule as rule:
         raise ValueError(rule.describe(times.full)) from None
 
 
-def _without_depots(fleet: Fleet, routes: list[list[int]]) -> list[list[int]]:
+def without_depots(fleet: Fleet, routes: list[list[int]]) -> list[list[int]]:
     """Drop each route's start and end depot, which other solvers list among its stops."""
     trimmed = []
     for terms, route in zip(fleet.terms, routes, strict=False):

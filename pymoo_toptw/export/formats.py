@@ -1,17 +1,16 @@
-"""The formats that hold a plan as data: JSON, a VRPLIB solution, CSV and GeoJSON."""
+"""The formats that hold a plan as data: JSON, CSV and GeoJSON."""
 
 import csv
 import io
 import json
-from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
 from ..model import Plan, Timetable
 from ..model.plan import FORMAT, Shortfall, Usage
-from . import wording
+from . import summaries
 from .geometry import split_line, wrapped
-from .labels import brief, exact, name_cell
+from .labels import exact, name_cell
 from .plan_view import STREETS_CREDIT, PlanView
 from .rows import Row
 
@@ -41,49 +40,6 @@ def as_json(view: PlanView, extra: dict[str, Any]) -> str:
     return json.dumps(data | extra, allow_nan=False) + "\n"
 
 
-def as_vrplib(view: PlanView) -> str:
-    """Write a VRPLIB solution. An unused vehicle gets a line too, since route k belongs to vehicle k."""
-    plan = view.plan
-    lines = [" ".join([f"Route #{k}:", *map(str, route)]) for k, route in enumerate(plan.routes, start=1)]
-    lines += [f"Cost: {exact(plan.travel)}", f"Prize: {plan.prize}", f"Format: {FORMAT}"]
-    # The vrplib package takes any line with "Route" in it for a route.
-    return "\n".join(lines + [line.replace("Route", "route") for line in _remarks(view)]) + "\n"
-
-
-def _remarks(view: PlanView) -> Iterator[str]:
-    """Yield the lines on totals, vehicles, hours, breaks and limits, for which VRPLIB has no fields."""
-    plan, full = view.plan, view.times.full
-    if view.has_distance:
-        yield f"Distance: {exact(plan.distance)}"
-    if view.has_costs:  # The line "Cost" holds the travel.
-        yield f"Expenses: {exact(plan.cost)}"
-        yield from (f"Expenses {kind}: {exact(amount)}" for kind, amount in plan.costs.items())
-        yield f"Profit: {exact(plan.profit)}"
-    detailed = _has_limits(view) or view.has_costs or view.has_distance or view.reloads or view.pair_roles
-    for k, timetable in enumerate(view.plan.timetables):
-        if _vehicle_and_day(timetable):
-            yield f"Vehicle {k + 1}: {view.titles[k]}"
-        if timetable.drives and (_vehicle_and_day(timetable) or timetable.breaks or detailed):
-            yield f"Hours {k + 1}: {full(timetable.depart)} to {full(timetable.finish)}"
-            yield f"Totals {k + 1}: {wording.route_summary(view, k)}"
-        if breaks := [f"{full(rest.start)} to {full(rest.finish)}" for rest in timetable.breaks]:
-            yield f"Breaks {k + 1}: {', '.join(breaks)}"
-        yield from _visit_remarks(view, k) if timetable.drives else ()
-    yield from wording.plan_facts(view)
-
-
-def _visit_remarks(view: PlanView, k: int) -> Iterator[str]:
-    """Yield route k's legs, loads, late visits and pairs, with node numbers as in its first line."""
-    rows = view.routes[k]
-    for measure in (measure for measure in ("travel", "distance", "load") if measure in view.measures):
-        values = (value for row in rows if (value := getattr(row, measure)) is not None)
-        yield f"{measure.capitalize()} {k + 1}: {' '.join(map(brief, values))}"
-    if late := [f"{row.node} is {wording.details(view, row)['late']}" for row in rows if row.late]:
-        yield f"Late {k + 1}: {'; '.join(late)}"
-    if pairs := view.pairs(k):
-        yield f"Pairs {k + 1}: {', '.join(f'{pickup} to {delivery}' for pickup, delivery in pairs)}"
-
-
 def as_csv(view: PlanView) -> str:
     headings = _kept_headings(view)
     rows = [
@@ -92,7 +48,7 @@ def as_csv(view: PlanView) -> str:
         | {headings[h]: text for h, text in view.kept_cells(row).items()}
         for row in view.rows
     ]
-    rows += [_limit_fields(view, usage) for usage in view.plan.usage] if _has_limits(view) else []
+    rows += [_limit_fields(view, usage) for usage in view.plan.usage] if view.has_limits else []
     rows += [_shortfall_fields(view, entry) for entry in view.plan.shortfalls]
     filled = {key for row in rows for key in row}
     text = io.StringIO()
@@ -129,19 +85,14 @@ def _route_totals(view: PlanView, row: Row) -> dict[str, Any]:
     return fields
 
 
-def _has_limits(view: PlanView) -> bool:
-    """Whether the plan has a limit other than a vehicle's capacity, which format 1 does not list."""
-    return any(usage.resource != "demand" or usage.route is None for usage in view.plan.usage)
-
-
 def _limit_fields(view: PlanView, usage: Usage) -> dict[str, Any]:
     """Return the CSV row of a limit. Its route column stays empty, so that it is not read as a visit."""
-    name, scope = wording.resource(usage.resource), wording.scope(view, usage)
+    name, scope = summaries.resource(usage.resource), summaries.scope(view, usage)
     return {"kind": "limit", "name": name, "scope": scope, "used": usage.used, "limit": usage.limit}
 
 
 def _shortfall_fields(view: PlanView, entry: Shortfall) -> dict[str, Any]:
-    name, scope = wording.group_name(view, entry.group), wording.scope(view, entry)
+    name, scope = summaries.group_name(view, entry.group), summaries.scope(view, entry)
     return {"kind": "shortfall", "name": name, "scope": scope, "lacking": entry.count}
 
 
@@ -164,7 +115,7 @@ def as_geojson(view: PlanView) -> str:
         features.append(_feature("Point", wrapped(view.position(row, points)).tolist(), fields))
     top: dict[str, Any] = {"type": "FeatureCollection", "format": FORMAT}
     top |= {"attribution": STREETS_CREDIT} if view.streets else {}
-    top |= {"usage": list(map(asdict, view.plan.usage))} if _has_limits(view) else {}
+    top |= {"usage": list(map(asdict, view.plan.usage))} if view.has_limits else {}
     top |= _distance_and_costs(view, view.plan)
     top |= {"shortfalls": view.plan.to_dict()["shortfalls"]} if view.plan.shortfalls else {}
     top |= {"working_time": view.working_time} if view.shows_working_time else {}

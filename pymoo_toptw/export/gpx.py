@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from .._version import __version__
 from ..model.checks import Floats
-from . import wording
+from . import summaries, wording
 from .geometry import split_line, wrapped
 from .plan_view import PlanView
 
@@ -16,7 +16,7 @@ def as_gpx(view: PlanView) -> str:
     assert view.instance.coords is not None
     points = view.instance.coords
     gpx = Element("gpx", NAMESPACES, version="1.1", creator=f"pymoo-toptw {__version__}")
-    metadata = _add(gpx, "metadata", desc=". ".join([*wording.totals(view), *wording.plan_facts(view)]))
+    metadata = _add(gpx, "metadata", desc=". ".join([*summaries.totals(view), *summaries.plan_facts(view)]))
     if view.streets:
         rights = _add(metadata, "copyright", license="https://www.openstreetmap.org/copyright")
         rights.set("author", "OpenStreetMap contributors")
@@ -57,7 +57,7 @@ def _track(gpx: Element, view: PlanView, k: int, points: Floats) -> None:
 
 
 def _heading(view: PlanView, k: int) -> dict[str, str]:
-    return {"name": view.titles[k], "desc": wording.route_summary(view, k), "number": str(k + 1)}
+    return {"name": view.titles[k], "desc": summaries.route_summary(view, k), "number": str(k + 1)}
 
 
 def _add(parent: Element, tag: str, **children: str) -> Element:

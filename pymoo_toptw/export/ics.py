@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from .._version import __version__
 from ..files.plans.calendars import NODE, ROUTE, STOP
-from . import wording
+from . import summaries, wording
 from .geometry import navigation_link, place_text, wrapped
 from .labels import DAY, printable
 from .plan_view import PlanView
@@ -69,7 +69,7 @@ def _times(view: PlanView, row: Row) -> dict[str, Any]:
 
 def _place(view: PlanView, k: int, row: Row) -> dict[str, Any]:
     lines = [view.titles[k], *wording.description(view, k, row)]
-    lines += [wording.route_summary(view, k)] * (row.kind == "start")
+    lines += [summaries.route_summary(view, k)] * (row.kind == "start")
     properties: dict[str, Any] = {ROUTE: str(k + 1)}
     if row.node is not None and row.kind != "break":
         if row.kind in ("visit", "reload"):

@@ -1,6 +1,7 @@
 """Format numbers, times and names, in the same way for the terminal, files and plots."""
 
 import datetime
+import math
 import re
 from dataclasses import dataclass
 
@@ -55,8 +56,10 @@ class TimeFormat:
         """Return the day that a time falls on, counted from 0."""
         return int(time // DAY) if self.clock else 0
 
-    def day_name(self, day: int) -> str:
-        return f"day {day + 1}" if self.date is None else f"{self._date(day):%a %d %b %Y}"
+    def day_name(self, day: int, *, year: bool = True) -> str:
+        if self.date is None:
+            return f"day {day + 1}"
+        return self._date(day).strftime("%a %d %b" + " %Y" * year)
 
     def short(self, time: float, day: int = 0) -> str:
         """Format a time to the minute, for a timetable of `day`. A time on the next day reads 01:30+1."""
@@ -88,6 +91,10 @@ class TimeFormat:
             return brief(length)
         hours, minutes = divmod(round(length), 60)
         return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+    def delay(self, late: float) -> str:
+        """Format how late something is. Less than a minute is given in seconds, so that it is never 0."""
+        return f"{math.ceil(late * 60)} s" if self.clock and late < 1 else self.span(late)
 
     def _date(self, day: int) -> datetime.date:
         assert self.date is not None

@@ -113,6 +113,11 @@ class PlanView:
             totals[self.people[k]] += self.plan.timetables[k].finish - self.plan.timetables[k].depart
         return dict(totals)
 
+    @property
+    def has_limits(self) -> bool:
+        """Whether the plan has a limit other than a vehicle's capacity, which format 1 does not list."""
+        return any(usage.resource != "demand" or usage.route is None for usage in self.plan.usage)
+
     @cached_property
     def has_costs(self) -> bool:
         """Whether the problem has costs, even if this plan happens to pay none."""

@@ -16,6 +16,7 @@ from .ics import as_calendar
 from .page import Background, as_page
 from .parts import part_paths, part_view
 from .plan_view import PlanView, Streets
+from .vrplib import as_vrplib
 
 SUFFIXES = (".html", ".gpx", ".ics", ".json", ".csv", ".geojson", ".sol")
 GEOGRAPHIC = {".geojson": "GeoJSON", ".gpx": "GPX"}
@@ -63,7 +64,7 @@ def write_plan(
         ".json": lambda view, _: formats.as_json(view, extra or {}),
         ".csv": lambda view, _: formats.as_csv(view),
         ".geojson": lambda view, _: formats.as_geojson(view),
-        ".sol": lambda view, _: formats.as_vrplib(view),
+        ".sol": lambda view, _: as_vrplib(view),
     }
     for target, routes in plan_targets(path, view.source, plan.timetables).items():
         part = view if routes is None else part_view(view, routes)

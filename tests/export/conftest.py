@@ -1,3 +1,3 @@
-from town_plan import plan, town
+from town_plan import courier, plan, town
 
-__all__ = ["plan", "town"]
+__all__ = ["courier", "plan", "town"]

@@ -1,8 +1,8 @@
 import pytest
 from matplotlib.figure import Figure
-from town_plan import plan, town
+from town_plan import courier, plan, town
 
-__all__ = ["plan", "town"]
+__all__ = ["courier", "plan", "town"]
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from string import Template
 from typing import Any
 
 from ..._version import __version__
-from .. import wording
+from .. import summaries, wording
 from ..geometry import Layout
 from ..labels import printable
 from ..plan_view import PlanView
@@ -30,11 +30,11 @@ def as_page(view: PlanView, title: str, background: Background | None) -> str:
         script=_asset("itinerary.js") + _asset("map.js"),
         choices=_choices(view),
         sketch=sketch(view, layout),
-        totals="<br>".join(map(escape, wording.totals(view))),
-        facts="".join(f'<p class="facts">{escape(line)}</p>' for line in wording.plan_facts(view)),
+        totals="<br>".join(map(escape, summaries.totals(view))),
+        facts="".join(f'<p class="facts">{escape(line)}</p>' for line in summaries.plan_facts(view)),
         warnings="".join(_warnings(view)),
         routes="\n".join(route_section(view, k) for k in view.routes),
-        idle=f'<p class="facts">{escape(idle)}</p>' if (idle := wording.unused_routes(view)) else "",
+        idle=f'<p class="facts">{escape(idle)}</p>' if (idle := summaries.unused_routes(view)) else "",
         left_out=_left_out(view),
         footer="\n".join(_footer(view)),
         plan=_script_json(view.plan.to_dict()),
@@ -68,7 +68,10 @@ def _paragraphs(texts: Iterable[str]) -> str:
 def _choices(view: PlanView) -> str:
     """Return a menu of the people and one of the days, each if there is a choice."""
     people = {person: person for k in view.covered for person in [printable(view.people[k])]}
-    days = {str(day + 1): view.times.day_name(day) for day in sorted({view.days[k] for k in view.covered})}
+    days = {
+        str(day + 1): view.times.day_name(day, year=False)
+        for day in sorted({view.days[k] for k in view.covered})
+    }
     named = any(timetable.vehicle for timetable in view.plan.timetables)
     menus = [
         ("person", {"": "Everyone" if named else "All routes"} | people),

@@ -142,13 +142,15 @@ function newMap() {
   return map.on("resize", () => scaleForPaper(map));
 }
 
-// Show the groups that the reader has chosen, and zoom to the routes of a newly chosen person or day.
+// Show the groups that the reader has chosen, and zoom to their routes after a new choice of person, day or view.
 function followChoices(map, groups, lines, redraw) {
-  let fitted = routeBoxes.map((box) => box.dataset.group).join();
+  const state = (chosen) => [byId("view").textContent, ...chosen].join();
+  let fitted = state(routeBoxes.map((box) => box.dataset.group));
   const follow = () => {
     const chosen = routeBoxes.filter((box) => !box.closest("[hidden]")).map((box) => box.dataset.group);
-    if (chosen.length && chosen.join() !== fitted) {
-      fitted = chosen.join();
+    if (chosen.length && state(chosen) !== fitted) {
+      fitted = state(chosen);
+      map.closePopup();
       fit(map, L.featureGroup(chosen.map((group) => lines[group])).getBounds());
     }
     for (const box of [...boxes].reverse()) map[isShown(box) ? "addLayer" : "removeLayer"](groups[box.dataset.group]);

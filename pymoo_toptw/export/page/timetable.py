@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from html import escape
 
-from .. import wording
+from .. import summaries, wording
 from ..colours import colour
 from ..geometry import navigation_link, place_text
 from ..labels import printable
@@ -33,7 +33,7 @@ def route_section(view: PlanView, k: int) -> str:
     return (
         f'<section style="--colour:{colour(k)}" data-person="{person}" data-day="{view.days[k] + 1}">'
         f"{heading_with_checkbox(k, view.titles[k])}\n"
-        f'<p class="facts">{escape(wording.route_summary(view, k))}</p>\n'
+        f'<p class="facts">{escape(summaries.route_summary(view, k))}</p>\n'
         f'<table><thead><tr><th colspan="2" class="stop">stop</th>{head}</tr></thead>\n'
         f"{rows}</table></section>"
     )

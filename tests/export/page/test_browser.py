@@ -8,6 +8,7 @@ import io
 import json
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ import pytest
 from matplotlib.image import imread, imsave
 from scipy.spatial.distance import pdist
 
-from pymoo_toptw import Instance, Plan
+from pymoo_toptw import Instance, Plan, Vehicle
 from pymoo_toptw.export import write_plan
 from pymoo_toptw.model import Fleet
 
@@ -137,6 +138,8 @@ def test_names_stay_text_and_numbers_stay_apart_on_a_phone(show):
     page = show(instance, Plan.from_routes(Fleet(instance), [range(1, 7)]), device=PHONE)
     assert pdist(centres(page.locator("#map .visit"))).min() >= 20
     for node in (1, 2):
+        if page.is_hidden("main"):
+            page.tap("#view")
         page.tap(f"main a[data-stop='{node}']")
         assert popup(page, f"visit {node}")[0] == names[node]
     assert not page.is_visible(".leaflet-control-zoom")
@@ -146,6 +149,72 @@ def test_names_stay_text_and_numbers_stay_apart_on_a_phone(show):
         360,
     ]
     assert page.locator("#map").bounding_box()["height"] > 300
+
+
+def test_a_phone_opens_on_the_itinerary_and_keeps_the_choice_of_person(show, courier):
+    source, plan = courier
+    page = show(replace(source, warnings=("A doubtful column.",)), plan, device=PHONE)
+    top = {
+        text: page.locator(f"main >> text={text}").first.bounding_box()["y"]
+        for text in ("Bakery", "doubtful", "Prize 1")
+    }
+    assert top["Bakery"] < 370 < 740 < min(top["doubtful"], top["Prize 1"]) and page.is_hidden("#map")
+    assert page.evaluate("document.querySelector('main').scrollWidth") == 360
+
+    page.select_option("#person", "Bo")
+    page.reload()
+    assert page.locator("tr.visit a[data-stop]:visible").all_inner_texts() == ["Kiosk"]
+    link = page.locator("tr.visit a[data-place]:visible")
+    assert link.get_attribute("href").endswith("destination=47.010000,8.050000")
+    assert min(link.bounding_box()["width"], link.bounding_box()["height"]) >= 44
+    page.select_option("#app", "geo")
+    assert link.get_attribute("href").startswith("geo:47.010000,8.050000")
+
+    page.tap("#view")
+    assert numbers(page) == ["1"] and page.is_hidden("main")
+    page.go_back()
+    page.wait_for_selector("main")
+
+
+def test_a_choice_of_day_holds_on_the_map_and_on_paper(show):
+    page = show()
+    page.select_option("#day", "2")
+    page.emulate_media(media="print")
+    assert numbers(page) == ["1"]
+    assert page.locator("tr.visit a[data-stop]:visible").all_inner_texts() == ["$5 & $6"]
+    assert page.locator("select:visible, a[data-place]:visible").count() == 0
+    page.emulate_media(media="screen")
+    page.select_option("#person", "Route 1")
+    assert page.is_visible("#nothing") and numbers(page) == []
+
+
+def test_without_scripts_a_phone_has_the_itinerary_above_the_sketch(show):
+    page = show(device=PHONE | {"java_script_enabled": False})
+    assert (
+        page.locator("tr.visit").first.bounding_box()["y"] < 370 < page.locator("#sketch").bounding_box()["y"]
+    )
+
+
+def test_crowded_markers_are_dots_until_one_person_is_chosen(show):
+    coords = np.random.default_rng(1).normal((8, 47), 0.02, (201, 2))
+    instance = Instance(prize=[1] * 201, coords=coords, vehicles=[Vehicle(name=f"P{k}") for k in range(10)])
+    plan = Plan.from_routes(Fleet(instance), np.arange(1, 201).reshape(10, 20))
+    page = show(instance, plan, device=PHONE, tiles="none")
+    page.tap("#view")
+    legible = page.locator("#map .visit:not(.dot)")
+    assert 10 < legible.count() < 100 and pdist(centres(legible)).min() >= 20
+    page.select_option("#person", "P3")
+    assert legible.count() == 20 and pdist(centres(legible)).min() >= 20
+    assert ((centres(legible) > 0) & (centres(legible) < (360, 740))).all()
+
+
+def test_pairs_reloads_and_late_visits_are_on_the_map(show, courier):
+    page = show(*courier)
+    assert [page.inner_text(f"#map .{kind}") for kind in ("late", "pickup", "delivery")] == ["2", "3", "4"]
+    page.click("#map .pickup")
+    assert "pickup of 3 for Ward" in popup(page, "Lab")
+    page.click("main a:text('Reload at Depot')")
+    assert "leaves with 5" in popup(page, "Reload")
 
 
 def test_without_a_network_there_are_a_sketch_and_the_timetable(show):

@@ -124,3 +124,21 @@ def test_hours_are_shown_as_they_were_stated(hours, lines):
 
 def test_each_route_has_a_colour_of_its_own():
     assert len({colour(k) for k in range(200)}) == 200
+
+
+def test_costs_loads_pairs_and_kept_columns_need_no_script(page, courier):
+    shown = page(*courier)
+    for text in (
+        "Profit 75.50: prize 165.5 less cost 90 (fixed 40, distance 40, lateness 10)",
+        "Lacking: 1 visit of lunch",
+        "5 min late, costs 10 Order: 3 name: <b>Ring</b> twice, then; wait travel 20 min, distance 10 km",
+        "delivery of 3 from Lab Order: 007",
+        "Reload at Depot 08:30 08:30 08:45 travel 10 min, distance 5 km, leaves with 5",
+    ):
+        assert text in shown.text
+    assert "b" not in dict(shown.tags)
+    assert [a["href"] for _, a in shown.tags if "tel:" in a.get("href", "")] == [
+        "tel:+442079460001",
+        "tel:5550199",
+    ]
+    assert shown.data["layers"]["routes"][0]["pairs"] == [[[47.01, 8.03], [47.0, 8.04]]]
