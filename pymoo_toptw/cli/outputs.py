@@ -5,7 +5,6 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,7 +18,7 @@ from ..export.page import Background
 from ..export.plan_view import PlanView, Streets
 from ..export.writing import WITH_STREETS, plan_targets
 from ..files import Source, fetch_streets
-from ..files.streets import itinerary
+from ..files.streets import missing_legs
 from ..model import Plan, Vehicle
 from ..signals import on_stop_signal, raise_interrupt
 from .report import print_plan
@@ -135,8 +134,7 @@ class Outputs:
         except (ConnectionError, KeyboardInterrupt) as error:
             tell("warning", f"the routes are drawn as straight lines: {str(error) or 'interrupted'}")
             return {}
-        legs = {leg for timetable in plan.timetables for leg in pairwise(itinerary(timetable))}
-        if missing := len(legs - streets.keys()):
+        if missing := missing_legs(self.source, plan, streets):
             tell("warning", f"OSRM finds no road for {counted(missing, 'leg')}, drawn as a straight line")
         return streets
 

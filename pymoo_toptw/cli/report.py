@@ -1,7 +1,9 @@
 """Print a plan's timetables, or the delays of routes that break a rule, on standard output."""
 
+import textwrap
 from itertools import groupby
 from operator import attrgetter
+from typing import NamedTuple
 
 from rich import box
 from rich.cells import cell_len
@@ -21,15 +23,23 @@ from .delays import Delay
 from .terminal import console
 
 MIN_WIDTH = 56  # In fewer columns, Rich would leave out the names to make room for the times.
-ROOM_PER_MEASURE = 8  # Each column that only some plans have needs this much more.
-MIN_NAME = 14  # The room that a timetable keeps for the names.
+MIN_NAME = 20  # The further columns of a timetable must leave this much room for a long name.
 MISSED = {"due": "due time", "window": "latest start", "shift": "end of shift"}
+DIM = Style(dim=True)
+
+
+class _TableRow(NamedTuple):
+    """A name and its numbers. The note is printed below them."""
+
+    cells: list[str]
+    italic: bool = False
+    note: str = ""
 
 
 def print_plan(view: PlanView) -> None:
     """Print each route's timetable, the stops that are left out, and then the totals."""
     out = console()
-    out.width = max(out.width, MIN_WIDTH + ROOM_PER_MEASURE * max(0, len(view.measures) - 1))
+    out.width = max(out.width, MIN_WIDTH)
     for k in view.routes:
         heading = Text.assemble((view.titles[k], "bold"), f": {summaries.route_summary(view, k)}")
         out.print(heading, _timetable(view, k, out.options), sep="\n")
@@ -66,7 +76,7 @@ def print_delays(source: Source, fleet: Fleet, delays: list[Delay]) -> None:
         ]
         out.print()
         out.print(Text(printable(labels[number - 1]), "bold"))
-        out.print(_table(header, rows, [Style()] * len(rows), out.options))
+        out.print(_table(header, [_TableRow(cells) for cells in rows], out.options))
     if delays:
         out.print()
     for missed, words in MISSED.items():
@@ -76,33 +86,29 @@ def print_delays(source: Source, fleet: Fleet, delays: list[Delay]) -> None:
 
 
 def _timetable(view: PlanView, k: int, options: ConsoleOptions) -> Segments | Table:
-    cells = [wording.cells(view, k, row) | wording.measure_cells(view, row) for row in view.routes[k]]
-    columns = _fitting_columns(cells, options.max_width)
+    """Lay out route k. If its further columns do not fit, they are given in words below each row."""
+    route = view.routes[k]
+    names = [wording.label(view, row) for row in route]
+    cells = [wording.cells(view, k, row) | wording.measure_cells(view, row) for row in route]
+    columns, notes = list(cells[0]), [""] * len(route)
+    numbers = sum(3 + max(len(column), *(len(own[column]) for own in cells)) for column in columns)
+    needed = 2 + min(MIN_NAME, max(map(cell_len, names))) + numbers
+    if needed > options.max_width and len(columns) > len(wording.COLUMNS):
+        columns = list(wording.COLUMNS)
+        notes = [", ".join(wording.details(view, row).values()) for row in route]
     rows = [
-        [wording.label(view, row), *(own[column] for column in columns)]
-        for row, own in zip(view.routes[k], cells, strict=True)
+        _TableRow([name, *(own[column] for column in columns)], row.kind in wording.PLACES, note)
+        for row, name, own, note in zip(route, names, cells, notes, strict=True)
     ]
-    styles = [Style(italic=row.kind in ("break", "reload")) for row in view.routes[k]]
-    return _table(["stop", *columns], rows, styles, options)
+    return _table(["stop", *columns], rows, options)
 
 
-def _fitting_columns(cells: list[dict[str, str]], width: int) -> list[str]:
-    """Return the columns to show. If further ones leave no room for the names, wait and arrive give way."""
-    needs = {column: 3 + max(len(column), *(len(own[column]) for own in cells)) for column in cells[0]}
-    for column in ("wait", "arrive") if len(needs) > len(wording.COLUMNS) else ():
-        if sum(needs.values()) + MIN_NAME > width:
-            del needs[column]
-    return list(needs)
-
-
-def _table(
-    header: list[str], rows: list[list[str]], styles: list[Style], options: ConsoleOptions
-) -> Segments | Table:
+def _table(header: list[str], rows: list[_TableRow], options: ConsoleOptions) -> Segments | Table:
     """Lay out names and numbers. Rich's tables take 2 ms a row, so they only wrap names or write ASCII."""
-    widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
+    widths = [max(map(cell_len, column)) for column in zip(header, *(row.cells for row in rows), strict=True)]
     width = sum(widths) + 3 * len(widths) - 1
     if width > options.max_width or options.ascii_only:
-        return _wrapped_table(header, rows, styles)
+        return _wrapped_table(header, rows)
 
     def line(cells: list[str], name_style: Style, style: Style) -> list[Segment]:
         name, *numbers = cells
@@ -110,17 +116,19 @@ def _table(
         padded = f"  {name}{' ' * (widths[0] - cell_len(name))}"
         return [Segment(padded, name_style), Segment(rest, style), Segment.line()]
 
-    segments = [*line(header, Style(dim=True), Style(dim=True)), Segment("─" * width), Segment.line()]
-    for cells, style in zip(rows, styles, strict=True):
-        segments += line(cells, style, Style())
+    segments = [*line(header, DIM, DIM), Segment("─" * width), Segment.line()]
+    for row in rows:
+        segments += line(row.cells, Style(italic=row.italic), Style())
+        for text in textwrap.wrap(row.note, options.max_width - 4):
+            segments += [Segment(f"    {text}", DIM), Segment.line()]
     return Segments(segments)
 
 
-def _wrapped_table(header: list[str], rows: list[list[str]], styles: list[Style]) -> Table:
+def _wrapped_table(header: list[str], rows: list[_TableRow]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 2), header_style="dim")
-    table.add_column("stop", overflow="fold")
+    table.add_column(header[0], overflow="fold")
     for column in header[1:]:
         table.add_column(column, justify="right", no_wrap=True)
-    for (name, *numbers), style in zip(rows, styles, strict=True):
-        table.add_row(Text(name, style), *numbers)
+    for (name, *numbers), italic, note in rows:
+        table.add_row(Text.assemble((name, Style(italic=italic)), (note and f"\n{note}", DIM)), *numbers)
     return table

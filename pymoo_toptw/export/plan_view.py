@@ -1,11 +1,13 @@
 """A plan together with its source and its streets, which is all that an output needs."""
 
 import datetime
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,12 +17,15 @@ from ..files.streets import itinerary
 from ..model import Instance, Plan, checks
 from ..model.checks import Floats
 from ..model.plan import Usage
+from ..model.rules import Route, lenient
+from ..model.rules.distance import leg_distances
+from ..model.vehicle import Terms
 from .labels import TimeFormat, printable
 from .people import people
 from .rows import Row, route_rows
 
-# Per leg (from, to), the points along its streets as (lon, lat).
-Streets = Mapping[tuple[int, int], ArrayLike]
+# Per leg (from, to), the points along its streets as (lon, lat). A key (from, to, profile) overrides it.
+Streets = Mapping[Any, ArrayLike]
 STREETS_CREDIT = "Streets \u00a9 OpenStreetMap contributors"
 
 
@@ -107,10 +112,14 @@ class PlanView:
 
     @cached_property
     def working_time(self) -> dict[str, float]:
-        """Per person, the time from leaving to being back, summed over their routes."""
+        """Per person, the time from leaving to being back, summed over their routes.
+
+        A plan for one person has an entry per route, since it is their days that are balanced.
+        """
+        names = self.people if len(set(self.people)) > 1 else self.plan.labels
         totals: dict[str, float] = defaultdict(float)
         for k in self.covered:
-            totals[self.people[k]] += self.plan.timetables[k].finish - self.plan.timetables[k].depart
+            totals[names[k]] += self.plan.timetables[k].finish - self.plan.timetables[k].depart
         return dict(totals)
 
     @property
@@ -129,7 +138,7 @@ class PlanView:
         """Whether distances mean more than travel times do: they were given, limited or paid for."""
         limited = any(usage.rule == "distance" for usage in self.plan.usage)
         matters = self.instance.has_distance or limited or "distance" in self.plan.costs
-        return matters and self._has_legs
+        return matters and not self._lacks_distances
 
     @cached_property
     def measures(self) -> list[str]:
@@ -138,18 +147,33 @@ class PlanView:
         shown = {
             "travel": self.instance.traffic is not None,
             "distance": self.has_distance,
-            "load": any(row.load for row in rows),
+            "load": any(row.load for row in rows) and not self._lacks_loads,
             "late": any(row.late for row in rows),
             "late_cost": any(row.late_cost for row in rows),
         }
-        return [name for name, tells in shown.items() if tells and self._has_legs]
+        return [name for name, tells in shown.items() if tells]
 
-    @cached_property
-    def _has_legs(self) -> bool:
-        """False for a plan that an earlier release saved. Its visits have no travel, distance or load."""
-        visits = [visit for timetable in self.plan.timetables for visit in timetable.visits]
-        lacking = not any(visit.travel or visit.distance or visit.load for visit in visits)
-        return not (visits and lacking and 0 < self.plan.travel == self.plan.distance)
+    @property
+    def load_only_falls(self) -> bool:
+        """Whether all that is carried leaves with the vehicle, so that a route's total tells enough."""
+        return not (self.reloads or self.pair_roles or self.instance.returns.any())
+
+    @property
+    def _lacks_distances(self) -> bool:
+        """Whether an earlier release saved the plan, which then gives its travel times as distances."""
+        for timetable in self.plan.timetables if self.plan.distance == self.plan.travel else ():
+            terms = Terms(timetable.start, timetable.end, profile=timetable.profile)
+            route = Route(self.instance, terms, [visit.node for visit in timetable.visits])
+            if route.stops and not math.isclose(sum(leg_distances(route)), timetable.distance):
+                return True
+        return False
+
+    @property
+    def _lacks_loads(self) -> bool:
+        """Whether an earlier release saved the plan, which then has no load after any visit."""
+        firsts = ((t.start_load, t.visits[0]) for t in self.plan.timetables if t.visits)
+        demand = self.instance.demand
+        return any(not first.load and load > lenient(demand[first.node]) for load, first in firsts)
 
     @cached_property
     def pair_roles(self) -> dict[int, tuple[str, int]]:
@@ -218,7 +242,9 @@ class PlanView:
     def line(self, k: int, points: Floats) -> Floats:
         """Return route k's line through the nodes' `points`. It follows the streets where they are known."""
         nodes = itinerary(self.plan.timetables[k])
-        return np.concatenate([points[nodes[:1]], *(self._leg(leg, points)[1:] for leg in pairwise(nodes))])
+        return np.concatenate(
+            [points[nodes[:1]], *(self._leg(k, leg, points)[1:] for leg in pairwise(nodes))]
+        )
 
     def position(self, row: Row, points: Floats) -> Floats:
         """Return where a row takes place. A break on a leg is placed as if the speed were constant."""
@@ -226,15 +252,16 @@ class PlanView:
             return points[row.node]
         assert row.route is not None
         nodes, (leg, share) = itinerary(self.plan.timetables[row.route - 1]), divmod(row.legs_driven, 1)
-        line = self._leg((nodes[int(leg)], nodes[int(leg) + 1]), points)
+        line = self._leg(row.route - 1, (nodes[int(leg)], nodes[int(leg) + 1]), points)
         if self.source.geographic:
             line[:, 0] = np.unwrap(line[:, 0], period=360)
         stretch = 1 / np.cos(np.radians(line[0, 1])) if self.source.geographic else 1
         lengths = np.r_[0, np.hypot(*(np.diff(line, axis=0) * (1, stretch)).T).cumsum()]
         return np.array([np.interp(share * lengths[-1], lengths, axis) for axis in line.T])
 
-    def _leg(self, leg: tuple[int, int], points: Floats) -> Floats:
-        return np.vstack([points[leg[0]], _street(leg, self.streets.get(leg, ())), points[leg[1]]])
+    def _leg(self, k: int, leg: tuple[int, int], points: Floats) -> Floats:
+        street = self.streets.get((*leg, self.plan.timetables[k].profile), self.streets.get(leg, ()))
+        return np.vstack([points[leg[0]], _street(leg, street), points[leg[1]]])
 
 
 def _street(leg: tuple[int, int], points: ArrayLike) -> Floats:

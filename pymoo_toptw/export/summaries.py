@@ -68,7 +68,7 @@ def plan_facts(view: PlanView) -> list[str]:
     if late := [row.late for row in view.rows if row.late]:
         lines.append(f"Late: {counted(len(late), 'visit')}, {lateness(view.times, late)}")
     if view.shows_working_time:
-        times = (f"{printable(who)} {view.times.span(time)}" for who, time in view.working_time.items())
+        times = (f"{view.times.span(time)} for {printable(who)}" for who, time in view.working_time.items())
         lines.append(f"Working time: {', '.join(times)}")
     return lines
 

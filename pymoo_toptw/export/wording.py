@@ -57,7 +57,8 @@ def measure_cells(view: PlanView, row: Row) -> dict[str, str]:
     shown = {}
     for measure in view.measures:
         (heading, show), value = formats[measure], getattr(row, measure)
-        shown[heading] = "" if value is None else show(value)
+        if measure != "load" or not view.load_only_falls:
+            shown[heading] = "" if value is None else show(value)
     if view.pair_roles:
         role = view.pair_roles.get(row.node) if row.kind == "visit" and row.node is not None else None
         shown["pair"] = f"{role[0][0].upper()}{role[1]}" if role else ""

@@ -1,4 +1,4 @@
-"""The convergence plot: the best prize or objective of some runs, against time or work."""
+"""The convergence plot: the best prize, profit or objective of some runs, against time or work."""
 
 import math
 from collections.abc import Mapping
@@ -14,15 +14,15 @@ from . import style
 
 # For each choice of an axis, the attribute of a trace's entries that it shows.
 X_FIELDS = {"seconds": "seconds", "generations": "generation", "evaluations": "evaluations"}
-Y_LABELS = {"prize": "best prize", "objective": "best F"}
+Y_LABELS = {"prize": "best prize", "profit": "best profit", "objective": "best F"}
 
 
 class _Run(NamedTuple):
-    """A run's trace as a dict per entry, its length in each known unit, and whether its `F` is its own."""
+    """A run's trace as a dict per entry, its length in each known unit, and its key in `Y_LABELS`."""
 
     entries: list[dict[str, float | None]]
     length: dict[str, float | None]
-    own_objective: bool
+    goal: str
 
 
 def plot_convergence(runs: Any, ax: Axes | None = None, *, x: str = "seconds", y: str | None = None) -> Axes:
@@ -34,8 +34,8 @@ def plot_convergence(runs: Any, ax: Axes | None = None, *, x: str = "seconds", y
             A list of runs under one label, such as several seeds, shares a colour.
         ax: Where to draw; a new figure by default.
         x: "seconds", "generations" or "evaluations".
-        y: "prize", or "objective" for `F`. By default it is the prize, unless `F` is something else than
-            minus the prize.
+        y: "prize", "profit", or "objective" for `F`. By default it is the prize, or the profit where there
+            are costs, unless `F` is a user's own.
     """
     if not isinstance(x, str) or x not in X_FIELDS:
         raise ValueError(f"x must be one of {', '.join(X_FIELDS)}, not {x!r}")
@@ -47,7 +47,7 @@ def plot_convergence(runs: Any, ax: Axes | None = None, *, x: str = "seconds", y
         raise ValueError("runs is empty: there is nothing to draw")
     groups = {label: [_read(label, run) for run in _listed(group)] for label, group in runs.items()}
     if y is None:
-        y = "objective" if any(run.own_objective for group in groups.values() for run in group) else "prize"
+        y = max((run.goal for group in groups.values() for run in group), key=list(Y_LABELS).index)
     curves = {label: [_curve(label, run, x, y) for run in group] for label, group in groups.items()}
     ax = style.axes(ax, (7.0, 4.5))
     entries: dict[str, Artist] = {}
@@ -91,15 +91,31 @@ def _read(label: object, run: Any) -> _Run:
     else:
         length = {unit: getattr(run, unit, None) for unit in X_FIELDS}
         length["seconds"] = getattr(run, "exec_time", length["seconds"])
-    # The F of the paper's hierarchic problem is the prize with a fraction that breaks ties.
-    hierarchic = type(getattr(algorithm, "problem", None)).__name__ == "HTOPTWProblem"
-    return _Run(entries, length, not hierarchic and any(map(_has_own_objective, entries)))
+    goal = _goal(getattr(algorithm, "problem", None), run, entries)
+    for entry in entries:
+        objective = entry.get("objective")
+        profit = -objective if goal == "profit" and objective is not None else None
+        entry["profit"] = entry["prize"] if goal == "prize" else profit
+    return _Run(entries, length, goal)
+
+
+def _goal(problem: Any, run: Any, entries: list[dict[str, float | None]]) -> str:
+    """Tell what a run's `F` is minus of. A campaign's result has no problem, but states its profit."""
+    kind = type(problem).__name__
+    has_costs = hasattr(problem, "fleet") and not problem.fleet.rules.isdisjoint({"costs", "lateness"})
+    pays = has_costs and kind == "TOPTWProblem"  # A subclass may have an objective of its own.
+    if pays or (getattr(run, "cost", None) and math.isclose(entries[-1]["objective"] or 0, -run.profit)):
+        return "profit"
+    # Without costs, the F of the paper's hierarchic problem is the prize with a fraction that breaks ties.
+    if kind == "HTOPTWProblem":
+        return "objective" if has_costs else "prize"
+    return "objective" if any(map(_has_own_objective, entries)) else "prize"
 
 
 def _entry(entry: Any) -> dict[str, float | None]:
     """The numbers of one improvement. A plain triple has no objective and no count of evaluations."""
     if hasattr(entry, "generation"):
-        return {name: getattr(entry, name, None) for name in (*X_FIELDS.values(), *Y_LABELS)}
+        return {name: getattr(entry, name, None) for name in (*X_FIELDS.values(), "prize", "objective")}
     return dict(zip(("seconds", "generation", "prize"), map(float, entry), strict=True))
 
 

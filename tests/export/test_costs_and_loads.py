@@ -55,6 +55,13 @@ def test_the_terminal(courier, capsys):
     ]
 
 
+def test_a_narrow_terminal_has_the_further_columns_in_words(courier, capsys, monkeypatch):
+    monkeypatch.setattr("pymoo_toptw.cli.terminal.UNWRAPPED_WIDTH", 80)
+    lines = printed(capsys, *courier)
+    k = lines.index("Clinic 09:05 09:05 09:15 30")
+    assert lines[k + 1] == "5 min late, costs 10, travel 20 min, distance 10 km, leaves with 0"
+
+
 def test_under_traffic_each_leg_has_its_real_time(capsys):
     # The first 10 minutes cover 10 of the leg, and the other 10 take 20 minutes. The way back takes 40.
     road = {"travel": [[0, 20], [20, 0]], "traffic": Traffic([0, 490], [1, 0.5])}
@@ -134,7 +141,7 @@ def test_a_vrplib_solution(saved, tmp_path):
 
 def test_working_time(saved):
     assert json.loads(saved(".json", working_time=True))["working_time"] == {"Anna": 155, "Bo": 110}
-    assert "Working time: Anna 2 h 35 min, Bo 1 h 50 min" in saved(".html", working_time=True)
+    assert "Working time: 2 h 35 min for Anna, 1 h 50 min for Bo" in saved(".html", working_time=True)
     assert "orking" not in saved(".json")
 
 
@@ -162,3 +169,6 @@ def test_a_plan_of_an_earlier_release_shows_no_legs_or_loads_that_it_lacks(capsy
     source = load(folder / "stops.csv", days=3, date="2026-05-04", capacity=3)
     lines = printed(capsys, source, Plan.from_json((folder / "plan.json").read_bytes()))
     assert lines[1] == "stop arrive wait start leave prize" and "distance" not in lines[-1]
+    old = Plan.from_json((folder / "plan.json").read_bytes())
+    new = Plan.from_routes(Fleet(source.instance), old.routes)
+    assert [PlanView.of(source, plan).measures for plan in (old, new)] == [[], ["distance", "load"]]

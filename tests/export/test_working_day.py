@@ -14,7 +14,7 @@ from rich.console import Console
 
 from pymoo_toptw import Break, Instance, Plan, Vehicle
 from pymoo_toptw.cli.report import _timetable, print_plan
-from pymoo_toptw.export import read_routes, wording, write_plan
+from pymoo_toptw.export import read_routes, summaries, wording, write_plan
 from pymoo_toptw.export.plan_view import PlanView
 from pymoo_toptw.export.writing import SUFFIXES
 from pymoo_toptw.files import Source
@@ -218,7 +218,7 @@ def test_a_limit_on_travel_is_told_once_and_as_a_time(tmp_path, clock, travel):
     uses = {"travel": [0, 2, 0, 0, 0]}  # A resource may have the same name.
     road = Instance(prize=ROAD.prize, travel=ROAD.travel, uses=uses, vehicles=[Vehicle(max_travel=90)])
     view = PlanView.of(road, Plan.from_routes(Fleet(road), [[1]]), clock=clock)
-    assert wording.route_summary(view, 0) == f"prize 5, travel {travel}, travel 2"
+    assert summaries.route_summary(view, 0) == f"prize 5, travel {travel}, travel 2"
     write_plan(view.source, view.plan, tmp_path / "p.csv")
     limit = list(csv.DictReader((tmp_path / "p.csv").read_text("utf-8-sig").splitlines()))[-1]
     assert [limit[key] for key in ("kind", "name", "used", "limit")] == ["limit", "travel", "60", "90"]

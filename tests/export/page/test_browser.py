@@ -121,6 +121,7 @@ def test_clicks_and_switches(show):
     assert popup(page, "SUM")[2:] == [
         "arrive 09:10, wait 50 min, start 10:00, leave 10:30, prize 4.7",
         "may start 10:00\u201311:00",
+        "Navigate",
     ]
     page.click("main a:text('Ruin')")
     assert popup(page, "Ruin") == ["Ruin", "Left out: closed", "prize 9", "closed"]
