@@ -11,6 +11,7 @@ from ..model.checks import Floats
 from .plan_view import PlanView
 
 PIVOTS = 200  # The number of reference nodes in multidimensional scaling.
+ARC_POINTS = 13
 MOST_NUMBERS = 120  # Visits are numbered only up to this count, since more numbers would hide the routes.
 # An unvisited stop is not drawn if it is this many times as far from the centre as all nearer stops.
 OUTLIER = 2.0
@@ -66,6 +67,15 @@ class Layout:
         points = np.full((len(travel), 2), math.nan)
         points[shown] = layout_from_travel(travel, np.flatnonzero(shown))
         return cls(points, {k: [view.line(k, points)] for k in view.routes}, shown)
+
+    def arcs(self, pairs: list[list[int]]) -> list[Floats]:
+        """Return a bowed line for each pair of nodes. A straight one would lie under the leg between them."""
+        along, scale = np.linspace(0, 1, ARC_POINTS)[:, None], np.array([1, self.stretch])
+        lines = []
+        for first, second in (self.points[pair] for pair in pairs):
+            dx, dy = (second - first) * scale
+            lines.append(first + along * (second - first) + 0.6 * along * (1 - along) * (-dy, dx) / scale)
+        return lines
 
     def bounds(self, *, routes_only: bool = False) -> tuple[Floats, Floats]:
         """Return the lower left and upper right corners of all that is shown, or of the routes alone."""

@@ -6,7 +6,6 @@ import uuid
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
-from urllib.parse import quote
 
 from .._version import __version__
 from ..files.plans.calendars import NODE, ROUTE, STOP
@@ -73,7 +72,7 @@ def _place(view: PlanView, k: int, row: Row) -> dict[str, Any]:
     properties: dict[str, Any] = {ROUTE: str(k + 1)}
     if row.node is not None and row.kind != "break":
         if row.kind in ("visit", "reload"):
-            properties |= {NODE: str(row.node), STOP: quote(wording.name(view, row.node))}
+            properties |= {NODE: str(row.node), STOP: wording.name(view, row.node).encode().hex()}
         if view.source.geographic and view.instance.coords is not None:
             point = view.instance.coords[row.node]
             properties |= {

@@ -39,10 +39,11 @@ def spread_markers(ax: Axes, markers: Sequence[Marker], fixed: Floats) -> list[M
     ]
 
 
-def write_number(ax: Axes, number: int, marker: Marker, colour: str) -> None:
+def write_number(ax: Axes, number: int, marker: Marker, colour: str, late: bool = False) -> None:
     size = NUMBER_SIZE if number < 100 else NUMBER_SIZE * 0.7
     pad = (marker.width / size - max(1, 0.7 * len(str(number)))) / 2  # A bold digit is 0.7 em wide.
     disc = {"boxstyle": f"circle,pad={pad:.3f}", "facecolor": colour, "edgecolor": "white", "linewidth": 0.5}
+    disc |= {"edgecolor": style.LATE, "linewidth": 1.6} if late else {}
     leader_line = {"arrowstyle": "-", "color": colour, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
     text = ax.annotate(
         str(number),

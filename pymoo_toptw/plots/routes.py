@@ -50,7 +50,7 @@ def plot_routes(
         streets: From `files.fetch_streets`. Without them, legs are drawn straight.
     """
     view = PlanView.of(instance, plan, streets, geographic=geographic)
-    ax, layout, visited = style.axes(ax, SIZE), Layout.of(view), view.visited
+    ax, layout = style.axes(ax, SIZE), Layout.of(view)
     _set_up_axes(ax, view, layout)
     areas = _areas(view)
     entries = _draw_routes(ax, view, layout, areas)
@@ -58,16 +58,17 @@ def plot_routes(
         entries = {}
     entries |= _draw_pairs_and_late_visits(ax, view, layout)
     style.legend_below(ax, entries | _draw_depots_and_unvisited(ax, view, layout, areas))
-    value = f"Prize {exact(plan.prize)}"
-    if view.has_costs:
-        value = f"Profit {money(plan.profit)} (prize {exact(plan.prize)}, cost {money(plan.cost)})"
-    distance = f", distance {wording.length(view, plan.distance)}" if view.has_distance else ""
-    ax.set_title(
-        f"{value}: {len(visited):,} of {counted(len(visited + plan.unvisited), 'stop')}{distance}", wrap=True
-    )
+    ax.set_title(_title(view))
     named = len(view.instance) <= MOST_NAMES if names is None else names
     _annotate(ax, view, layout, areas, named)
     return ax
+
+
+def _title(view: PlanView) -> str:
+    plan, count = view.plan, len(view.visited)
+    title = f"Prize {exact(plan.prize)}: {count:,} of {counted(count + len(plan.unvisited), 'stop')}"
+    title += f", distance {wording.length(view, plan.distance)}" if view.has_distance else ""
+    return title + (f"\nCost {money(plan.cost)}, profit {money(plan.profit)}" if view.has_costs else "")
 
 
 def _set_up_axes(ax: Axes, view: PlanView, layout: Layout) -> None:
@@ -109,14 +110,12 @@ def _draw_pairs_and_late_visits(ax: Axes, view: PlanView, layout: Layout) -> dic
     entries: dict[str, Artist] = {}
     for k in view.routes:
         if pairs := view.pairs(k):
-            lines = LineCollection(
-                list(layout.points[pairs]), color=colour(k), linestyle=":", lw=1, zorder=1.5
-            )
+            lines = LineCollection(layout.arcs(pairs), color=colour(k), linestyle=":", lw=1, zorder=1.5)
             ax.add_collection(lines, autolim=False)
             entries["pickup to delivery"] = Line2D([], [], color="dimgrey", linestyle=":", lw=1)
     if late := [row.node for row in view.rows if row.late and row.node is not None]:
-        size = 280 if len(view.visited) <= MOST_NUMBERS else 50
-        _scatter(ax, layout.points[late], s=size, fc="none", ec=style.LATE, lw=1, zorder=3)
+        if len(view.visited) > MOST_NUMBERS:  # Otherwise the ring is the edge of the visit's number.
+            _scatter(ax, layout.points[late], s=50, fc="none", ec=style.LATE, lw=1, zorder=3)
         entries["late"] = Line2D([], [], marker="o", mfc="none", mec=style.LATE, linestyle="none")
     return entries
 
@@ -153,9 +152,10 @@ def _annotate(ax: Axes, view: PlanView, layout: Layout, areas: Floats, named: bo
         widths = 10.5 + 3.5 * np.sqrt(areas[visited] / areas.max())
         discs = list(map(Marker, layout.points[visited], widths))
         markers |= zip(visited, spread_markers(ax, discs, layout.points[view.depots]), strict=True)
-        for k in view.routes:
-            for number, node in enumerate(view.stops(k), start=1):
-                write_number(ax, number, markers[node], colour(k))
+        for k, rows in view.routes.items():
+            for row in rows:
+                if row.number and row.node is not None:
+                    write_number(ax, row.number, markers[row.node], colour(k), late=bool(row.late))
     taken = _write_corners(ax, view, layout)
     if named:
         colors = dict.fromkeys(view.depots + view.plan.missed_required + visited, "black")

@@ -31,9 +31,9 @@ def test_degenerate_instances_without_coords(travel, routes, tmp_path):
 
 def test_profit_pairs_reloads_and_late_visits_are_drawn(courier):
     routes, timetable = plot_routes(*courier), plot_timetable(*courier)
-    assert routes.get_title() == "Profit 75.50 (prize 165.5, cost 90): 5 of 6 stops, distance 100 km"
+    assert routes.get_title() == "Prize 165.5: 5 of 6 stops, distance 100 km\nCost 90, profit 75.50"
     (pairs,) = (each for each in routes.collections if isinstance(each, LineCollection))
-    assert pairs.get_segments()[0].round(2).tolist() == [[8.03, 47.01], [8.04, 47]]
+    assert pairs.get_segments()[0][[0, -1]].round(2).tolist() == [[8.03, 47.01], [8.04, 47]]
     assert [label.get_text() for label in timetable.get_yticklabels()][2:5] == [
         *("Reload at Depot (load 5)", "2. Clinic (load 0, 5 min late)", "3. Lab (P1, load 3)")
     ]

@@ -32,7 +32,7 @@ def layers(view: PlanView, layout: Layout, background: Background | None) -> dic
         "steps": np.column_stack([STEPS.real, STEPS.imag]).round(3).tolist(),
         "routes": [
             {"group": k, "colour": colour(k), "line": [to_leaflet(piece) for piece in line]}
-            | ({"pairs": to_leaflet(layout.points[pairs])} if (pairs := view.pairs(k)) else {})
+            | ({"pairs": to_leaflet(np.array(layout.arcs(pairs)))} if (pairs := view.pairs(k)) else {})
             for k, line in layout.lines.items()
         ],
         "stops": [

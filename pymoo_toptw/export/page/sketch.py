@@ -40,7 +40,7 @@ def sketch(view: PlanView, layout: Layout) -> str:
         lines.append(
             f'<path data-group="{k}" stroke="{colour(k)}" d="{_path([*map(to_svg, line), *leader_lines])}"/>'
         )
-        if pairs := _path([points[pair] for pair in view.pairs(k)]):
+        if pairs := _path([to_svg(arc) for arc in layout.arcs(view.pairs(k))]):
             lines.append(f'<path class="pairs" data-group="{k}" stroke="{colour(k)}" d="{pairs}"/>')
         discs.append(f'<g data-group="{k}" fill="{colour(k)}">')
         for number, node in enumerate(route, start=1):

@@ -141,4 +141,5 @@ def test_costs_loads_pairs_and_kept_columns_need_no_script(page, courier):
         "tel:+442079460001",
         "tel:5550199",
     ]
-    assert shown.data["layers"]["routes"][0]["pairs"] == [[[47.01, 8.03], [47.0, 8.04]]]
+    (arc,) = shown.data["layers"]["routes"][0]["pairs"]
+    assert (arc[0], arc[-1]) == ([47.01, 8.03], [47.0, 8.04])
