@@ -1,10 +1,11 @@
-"""Set packing by branch and bound: find every set of disjoint routes that weighs more than a cutoff.
+"""Set packing by branch and bound: find every set of disjoint routes that weighs at least a target.
 
 A plan's weight is at most the dual bound, less the reduced costs of its routes and the duals of the stops that it
 leaves out. Few choices keep that sum within the gap.
 """
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, malloc
 
@@ -23,7 +24,8 @@ cdef enum:
 cdef class Packer:
     """Searches a PackingProblem of pymoo_toptw/exact/packing.py.
 
-    `offer` is called with the indices of the routes of each set found, and returns the new cutoff.
+    `offer` is called with the indices of the routes of each set found, and returns the new target. It may lower the
+    weights of those routes, or mark them as infeasible.
     """
 
     cdef const uint64_t[:, ::1] stops
@@ -34,19 +36,21 @@ cdef class Packer:
     cdef int[::1] free_vehicles
     cdef int* chosen
     cdef uint64_t* served
-    cdef int words, vehicles, depth
-    cdef double bound, idle_cost, cutoff
+    cdef int words, vehicles, depth, soft_rows, quota_row
+    cdef double bound, idle_cost, target, shortfall_weight
     cdef Py_ssize_t work
     cdef object offer
     cdef Deadline deadline
     cdef list memory
 
-    def __cinit__(self, problem, double cutoff, offer, Deadline deadline):
+    def __cinit__(self, problem, double target, offer, Deadline deadline):
         self.stops, self.weight, self.kind = problem.stops, problem.weight, problem.kind
         self.reduced_cost, self.stop_duals = problem.reduced_cost, problem.stop_duals
         self.uses, self.limits, self.infeasible = problem.uses, problem.limits, problem.infeasible
         self.free_vehicles, self.bound, self.idle_cost = problem.vehicles.copy(), problem.bound, problem.idle_cost
-        self.cutoff, self.offer, self.deadline = cutoff, offer, deadline
+        self.soft_rows, self.quota_row = len(problem.rows.at_least), problem.rows.quota_row
+        self.shortfall_weight = problem.rows.shortfall_weight
+        self.target, self.offer, self.deadline = target, offer, deadline
         self.words, self.vehicles, self.memory = self.stops.shape[1], problem.vehicles.sum(), []
         self.chosen = <int*>allocate(self.memory, self.vehicles, sizeof(int))
         self.served = <uint64_t*>allocate(self.memory, self.words, sizeof(uint64_t))
@@ -92,8 +96,8 @@ cdef class Packer:
         self.chosen[self.depth] = route
         self.toggle(route, 1)
         try:
-            if weight > self.cutoff and self.keeps_the_limits():
-                self.cutoff = self.offer([self.chosen[k] for k in range(self.depth)])
+            if weight >= self.target and self.keeps_the_rows(weight):
+                self.target = self.offer([self.chosen[k] for k in range(self.depth)])
             if self.depth < self.vehicles and not self.has_infeasible_route():
                 rest = <int*>malloc(count * sizeof(int))
                 if not rest:
@@ -110,7 +114,7 @@ cdef class Packer:
 
     cdef int compatible(self, const int* candidates, int count, double max_cost, double weight, int* rest) noexcept:
         """Copy to `rest` the candidates that fit with the chosen routes and cost at most `max_cost`, and count them."""
-        cdef double wanted = self.cutoff - weight if self.depth == self.vehicles - 1 else -1
+        cdef double wanted = self.target - weight if self.depth == self.vehicles - 1 else -INFINITY
         cdef const uint64_t* stops = &self.stops[0, 0]
         cdef uint64_t common
         cdef int k = 0, word, kept = 0
@@ -119,7 +123,7 @@ cdef class Packer:
             route, common = candidates[k], 0
             for word in range(self.words):
                 common |= stops[route * self.words + word] & self.served[word]
-            if not common and self.weight[route] > wanted and self.free_vehicles[self.kind[route]]:
+            if not common and self.weight[route] >= wanted and self.free_vehicles[self.kind[route]]:
                 rest[kept] = route
                 kept += 1
             k += 1
@@ -146,7 +150,7 @@ cdef class Packer:
         return unavoidable
 
     cdef inline double gap(self) noexcept:
-        return self.bound - self.cutoff - 1
+        return self.bound - self.target
 
     cdef inline double least_cost_of_others(self, const int* candidates) noexcept:
         """Return a lower bound on the reduced cost of the vehicles after the next one, used or not."""
@@ -169,13 +173,16 @@ cdef class Packer:
                 return True
         return False
 
-    cdef bint keeps_the_limits(self) noexcept:
+    cdef bint keeps_the_rows(self, double weight) noexcept:
+        """Return whether the chosen routes keep the hard rows, and reach the target in spite of their shortfall."""
         cdef int row, k
-        cdef double used
+        cdef double used, shortfall = 0
         for row in range(self.uses.shape[1]):
-            used = 0
+            used = shortfall if row == self.quota_row else 0
             for k in range(self.depth):
                 used += self.uses[self.chosen[k], row]
             if used > self.limits[row]:
-                return False
-        return True
+                if row >= self.soft_rows:
+                    return False
+                shortfall += used - self.limits[row]
+        return weight - self.shortfall_weight * shortfall >= self.target

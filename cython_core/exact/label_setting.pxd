@@ -130,6 +130,7 @@ cdef inline Outcome start(Pass* run) noexcept nogil:
         return OUT_OF_MEMORY
     memset(root, 0, sizeof(Label))
     root.time = leave(&node.stop, node.stop.opens)
+    root.state.profit = root.best_profit = node.profit
     notify_successors(run, root.time)
     return DONE if update_best_by_load(run, node, &root.state) else OUT_OF_MEMORY
 
@@ -154,7 +155,7 @@ cdef inline Outcome collect_candidates(Pass* run, double now) noexcept nogil:
     cdef const Node* mirror = &run.side.opposite.nodes[run.node]
     cdef Arc* arc
     cdef double last = min(node.limit, now + node.nearest), least = -INFINITY
-    cdef double span = last + node.stop.service - now
+    cdef double needed, span = last + node.stop.service - now
     cdef int k, count
     if run.min_profit > -INFINITY:
         count = count_leaving_by(mirror, -node.pending)
@@ -167,7 +168,8 @@ cdef inline Outcome collect_candidates(Pass* run, double now) noexcept nogil:
     for k in range(node.n_arcs):
         arc = &node.arcs[k]
         if arc.next_arrival <= last:
-            if not extend_along(run, arc, max(least, run.thresholds[0] - node.profit), min(last, arc.latest)):
+            needed = max(least, run.thresholds[0] - node.profit)
+            if not extend_along(run, arc, needed + arc.price, min(last, arc.latest)):
                 return OUT_OF_MEMORY
         if arc.next_arrival < node.pending and arc.cursor < run.side.nodes[arc.tail].labels.size:
             expect_arrival(run, run.node, arc.next_arrival)
@@ -191,12 +193,13 @@ cdef inline bint extend_along(Pass* run, Arc* arc, double least, double last) no
 
 cdef inline bint add_candidate(Pass* run, const Arc* arc, const Label* labels, int k) noexcept nogil:
     cdef const Node* node = &run.side.nodes[run.node]
-    cdef double time = leave(&node.stop, arrival(arc, labels[k].time)), place = (time - run.now) * run.density
+    cdef double arrives = arrival(arc, labels[k].time), time = leave(&node.stop, arrives)
+    cdef double place = (time - run.now) * run.density
     cdef int slot = <int>place if place < SLOTS else SLOTS - 1
-    if labels[k].state.profit + node.profit <= run.thresholds[slot]:
+    if labels[k].state.profit - arc.price + node.profit <= run.thresholds[slot]:
         return True
     cdef State state = labels[k].state
-    if not traverse(&state, arc, node) or state.profit + node.profit <= node.threshold[level_of(&state)]:
+    if not traverse(&state, arc, node, arrives) or state.profit + node.profit <= node.threshold[level_of(&state)]:
         return True
     forget_cuts(&state, node)
     visit(run.side, &state, node)
@@ -294,8 +297,9 @@ cdef inline bint survives(const Pass* run, const Node* node, const Candidate* ca
         return True
     cdef const Label* parent = &labels_of(&run.side.nodes[candidate.label.origin])[candidate.label.parent]
     cdef State state = parent.state
-    traverse(&state, candidate.arc, node)
-    return completes(run.side, &state, run.node, arrival(candidate.arc, parent.time), run.min_profit)
+    cdef double time = arrival(candidate.arc, parent.time)
+    traverse(&state, candidate.arc, node, time)
+    return completes(run.side, &state, run.node, time, run.min_profit)
 
 
 cdef inline void raise_from(double* profits, int first, int count, double profit) noexcept nogil:

@@ -31,6 +31,7 @@ cdef class Labeller:
     cdef double cut_duals[64 * CUT_WORDS]
     cdef Py_ssize_t max_bytes
     cdef int size
+    cdef const double* prices
     cdef list memory
 
     def __cinit__(self, forward, backward, const uint64_t[::1] bits, Py_ssize_t max_bytes):
@@ -60,7 +61,7 @@ cdef class Labeller:
         const uint64_t[::1] member,
         const uint64_t[::1] scope,
     ):
-        """Set each node's profit, and the cuts with their duals. `member` and `scope` have CUT_WORDS words per node."""
+        """Set each node's profit, the start's too, and the cuts. `member` and `scope` have CUT_WORDS words per node."""
         cdef Node* node
         cdef int k, word
         for k in range(min(len(cut_duals), 64 * CUT_WORDS)):
@@ -71,6 +72,19 @@ cdef class Labeller:
             for word in range(CUT_WORDS):
                 node.member[word] = member[(k >> 1) * CUT_WORDS + word]
                 node.scope[word] = scope[(k >> 1) * CUT_WORDS + word]
+
+    def set_costs(self, costs):
+        """Set the `RouteCosts` of exact/route_costs.py. The layouts already have the prices of their arcs."""
+        cdef const double[::1] due = costs.due, late_cost = costs.late_cost
+        cdef const double[:, ::1] overtime = costs.overtime, prices = costs.price
+        cdef int k
+        self.memory.append(costs)
+        self.prices = &prices[0, 0]
+        for k in range(self.size):
+            self.sides[0].nodes[k].due, self.sides[0].nodes[k].late_cost = due[k], late_cost[k]
+        for k in range(2 if len(overtime) else 0):
+            self.sides[k].overtime, self.sides[k].n_overtime = &overtime[0, 0], len(overtime)
+            self.sides[k].work_shift = 16 * costs.work_lane
 
     def label(self, int side, double until, Deadline deadline, double min_profit=-INFINITY, double margin=0):
         """Label side 0 (forward) or 1 (backward), and return the number of labels. `Pass` explains the arguments."""
@@ -131,14 +145,22 @@ cdef class Labeller:
                 k += 1
         return departures
 
-    def enumerate(self, double min_profit, Py_ssize_t most, Deadline deadline, bint every_order=False):
+    def enumerate(self, double min_profit, Py_ssize_t most, Deadline deadline, relations, bint every_order=False):
         """List the elementary routes with `min_profit`. Raises LimitReached if that takes more than `most` paths.
 
-        It needs the backward labels. It returns the profits, and a row of nodes per route, padded with the end.
+        It needs the backward labels. It returns the profits, and a row of nodes per route, padded with the end. Unless
+        `every_order` is set, each set of stops is listed once, in its cheapest order. `relations` may be None.
         """
         cdef list scratch = []
         cdef PathList listing
         cdef Outcome outcome
+        cdef const uint64_t[:, ::1] needs, excludes
+        cdef const signed char[::1] opens_pair
+        listing.needs, listing.prices = NULL, self.prices
+        if relations is not None:
+            needs, excludes = relations.bit_sets
+            opens_pair = relations.opens_pair
+            listing.needs, listing.excludes, listing.opens_pair = &needs[0, 0], &excludes[0, 0], &opens_pair[0]
         listing.side, listing.min_profit, listing.every_order = &self.sides[0], min_profit, every_order
         listing.words = (self.size + 63) >> 6
         listing.capacity = 1 + min(most, self.max_bytes // <Py_ssize_t>(sizeof(Path) + 8 * listing.words + 16))

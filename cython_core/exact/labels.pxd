@@ -1,10 +1,14 @@
 # The labels of bidirectional labelling: how one is extended, when it dominates another, and how a forward
 # and a backward label join into a route. A backward path is a forward path in the mirrored graph, in which
 # arcs are reversed and times are negated.
+#
+# Only a forward path knows when its visits start, so only it pays for lateness. A backward path pays a lower bound, as
+# part of its arcs' prices. Overtime is paid by whole routes, for the work that their loads count.
 
 from libc.stdint cimport uint64_t
 
 from ..core.problem cimport Stop
+from ..rules.windows cimport leave
 
 cdef extern from *:
     """
@@ -66,6 +70,8 @@ cdef struct Vector:
 cdef struct Node:
     Stop stop
     double profit
+    double due
+    double late_cost  # This is paid per unit of time by which a visit starts after `due`.
     uint64_t bit  # This bit stands for the stop in a memory.
     uint64_t member[CUT_WORDS]  # These cuts contain the stop.
     uint64_t scope[CUT_WORDS]  # These cuts keep their count when a path visits the stop.
@@ -90,6 +96,9 @@ cdef struct Side:
     int levels  # This is LEVELS, or 1 if no arc has a load.
     Side* opposite
     const double* cut_duals
+    const double* overtime  # Each step is a pair: the work at which it begins, and its rate.
+    int n_overtime
+    int work_shift  # The amount of a load that counts the work begins at this bit.
 
 
 cdef inline Label* labels_of(const Node* node) noexcept nogil:
@@ -121,8 +130,19 @@ cdef inline double cut_penalty(const Side* side, const uint64_t* cuts, const uin
     return total
 
 
-cdef inline bint traverse(State* state, const Arc* arc, const Node* head) noexcept nogil:
-    """Extend a path along an arc, without visiting the head yet. Return False if memory or load forbids it."""
+cdef inline double overtime_cost(const Side* side, uint64_t load) noexcept nogil:
+    cdef double total = 0, work = load >> side.work_shift & 0x7FFF
+    cdef int k
+    for k in range(side.n_overtime):
+        total += max(work - side.overtime[2 * k], 0.0) * side.overtime[2 * k + 1]
+    return total
+
+
+cdef inline bint traverse(State* state, const Arc* arc, const Node* head, double time) noexcept nogil:
+    """Extend a path along an arc to arrive at `time`, without visiting yet. Return False if memory or load forbids it.
+    """
+    if head.late_cost:
+        state.profit -= head.late_cost * max(leave(&head.stop, time) - head.stop.service - head.due, 0.0)
     state.memory &= arc.shared
     state.load += arc.load
     state.profit -= arc.price
@@ -210,6 +230,8 @@ cdef inline int find_completion(
         if total < min_profit[0] or state.memory & rest.memory or (state.load + rest.load) & OVERLOAD:
             continue
         total -= cut_penalty(side, state.odd, rest.odd)
+        if side.n_overtime:
+            total -= overtime_cost(side, state.load + rest.load)
         if total >= min_profit[0]:
             if not best:
                 return count
@@ -250,12 +272,12 @@ cdef inline Join join(
             count = count_leaving_by(mirror, -time)
         if time > arc.latest or not count:
             break
-        missing = found.profit - labels_of(mirror)[count - 1].best_profit
+        missing = found.profit + arc.price - labels_of(mirror)[count - 1].best_profit
         if labels[first].best_profit < missing:
             first = first_with_profit(tail, first, missing)
             continue
         state = labels[first].state
-        if traverse(&state, arc, mirror):
+        if traverse(&state, arc, &side.nodes[head], time):
             other = find_completion(side, &state, mirror, count, &found.profit, best)
             if other >= 0:
                 found.label, found.completion = first, other

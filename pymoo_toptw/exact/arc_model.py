@@ -25,7 +25,8 @@ ARCS = 5  # The model starts with so many of the cheapest arcs into and out of e
 class ArcModel:
     """The arc formulation, whose arcs are added as they become attractive.
 
-    The columns are a variable per stop, a heavily penalised slack per limit, and the arcs added so far.
+    The columns are a variable per stop, a heavily penalised slack per limit, the shortfalls of groups, and
+    the arcs added so far.
 
     The first rows say that a stop is entered as often as it is served, and that each graph's vehicles leave
     it as often as they enter it. Then come the limits, each graph's number of vehicles, its total time and
@@ -39,18 +40,28 @@ class ArcModel:
         self._weights, self._stops = relaxation.weights[:START], len(relaxation.stops)
         self._kind, self._tail, self._head = all_arcs(self._graphs)
         self._matrix, self._upper = _rows(relaxation, self._kind, self._tail, self._head)
-        self._equations, self._big_m = self._stops * (1 + len(self._graphs)), 10 * (self._weights.sum() + 1)
+        self._equations, self._rows = self._stops * (1 + len(self._graphs)), (rows := relaxation.rows)
+        self._gains = np.concatenate(
+            [g.idle_cost * (g.tail == g.start) - g.least_prices for g in self._graphs]
+        )
+        self._magnitude = self._weights.sum() + self._stops * max(g.idle_cost for g in self._graphs)
+        self._big_m = 10 * (self._magnitude - self._stops * self._gains.min(initial=0) + 1)
         # Each row marks the stops of one cut.
         self._inside = np.zeros((0, len(relaxation.weights)), dtype=bool)
-        self._counted = np.zeros((0, self._stops))  # Each row marks all stops of one cut but its most served.
+        # Each row marks all stops of one cut but those of its most served cluster.
+        self._counted = np.zeros((0, self._stops))
+        relations = self._graphs[0].relations
+        self._cluster = relations.cluster if relations else np.arange(len(relaxation.weights))
         self._columns = np.zeros(0, dtype=np.intp)
-        self._first = self._stops + len(relaxation.limits)  # This is the column of the first arc.
+        self._first = self._stops + len(rows) + len(rows.at_least)  # This is the column of the first arc.
 
         self._lp = LinearProgram(search.clock)
         self._lp.add_rows(np.where(np.arange(len(self._upper)) < self._equations, 0, -np.inf), self._upper)
         self._lp.add_columns(self._weights, -np.eye(self._stops, dtype=np.int8), 1)
-        slacks = -np.eye(len(relaxation.limits), len(self._upper), self._equations)
-        self._lp.add_columns(np.full(len(relaxation.limits), -self._big_m), slacks)
+        slacks = -np.eye(len(rows), len(self._upper), self._equations)
+        self._lp.add_columns(np.full(len(rows), -self._big_m), slacks)
+        shortfalls = np.pad(rows.shortfall_columns, ((0, 0), (self._equations, 0)))
+        self._lp.add_columns(np.full(len(shortfalls), -rows.shortfall_weight), shortfalls, rows.at_least)
         self._add(np.flatnonzero(np.concatenate([graph.cheapest(ARCS) for graph in self._graphs])))
 
     def tighten(self, subproblem: Subproblem) -> Iterator[tuple[float, str]]:
@@ -64,7 +75,7 @@ class ArcModel:
             self._amounts = values[self._first :]
             bound, gains = self._bound(duals, allowed, subproblem.forced)
             yield bound, LINEAR
-            allowed &= bound + np.minimum(gains, 0) >= search.cutoff + 1
+            allowed &= bound + np.minimum(gains, 0) >= search.target
             gains[self._columns] = 0
             if (wanted := np.flatnonzero(allowed & (gains > USED))).size:
                 self._add(wanted[np.argsort(-gains[wanted], kind="stable")[: 2 * self._stops]])
@@ -98,26 +109,25 @@ class ArcModel:
         rows, cut_duals = np.split(duals, [len(self._upper)])
         inside = self._inside[cut_duals > 0].astype(float)
         penalties = (inside.T * cut_duals[cut_duals > 0]) @ inside
-        gains = -(rows @ self._matrix) - penalties[self._tail, self._head]
+        gains = self._gains - rows @ self._matrix - penalties[self._tail, self._head]
         visits = self._weights + rows[: self._stops] + cut_duals @ self._counted
         bound = rows @ self._upper + visits[forced | (visits > 0)].sum() + gains[allowed & (gains > 0)].sum()
-        magnitude = self._weights.sum() + len(self._weights) * np.abs(duals).sum()
+        bound += self._rows.shortfall_gain(rows[self._equations :][: len(self._rows)])
+        magnitude = self._magnitude + len(self._weights) * np.abs(duals).sum()
         return float(bound + ROUNDING * magnitude), gains
 
     def _add(self, arcs: Indices) -> None:
         in_cuts = sparse.csc_matrix(self._inside[:, self._tail[arcs]] & self._inside[:, self._head[arcs]])
-        self._lp.add_columns(
-            np.zeros(len(arcs)), sparse.vstack([self._matrix[:, arcs], in_cuts]).T.tocsr(), 1
-        )
+        self._lp.add_columns(self._gains[arcs], sparse.vstack([self._matrix[:, arcs], in_cuts]).T.tocsr(), 1)
         self._columns = np.r_[self._columns, arcs]
 
     def _cut(self, duals: Floats, served: Floats) -> bool:
         """Add violated subtour cuts, drop slack ones, and return whether any were found.
 
-        A cut says that the arcs within a set of stops are at most its visits, less those of any one stop.
+        A cut says that the arcs within a set of stops are at most its visits, less those of any one cluster.
         """
         flows = self.flows()
-        found = subtours(flows, self._inside.shape[1], self._search.clock)
+        found = subtours(flows, self._cluster, self._search.clock)
         if not found:
             return False
         within = (self._inside[:, flows.tail] & self._inside[:, flows.head]) @ flows.amount
@@ -125,8 +135,8 @@ class ArcModel:
         kept |= len(kept) < 2 * self._stops
         self._lp.delete_rows(len(self._upper) + np.flatnonzero(~kept))
         inside = np.array([stops for stops, _ in found])
-        counted = inside[:, :START].astype(np.int8)
-        counted[np.arange(len(found)), [stop for _, stop in found]] = 0
+        spared = self._cluster == np.array([[cluster] for _, cluster in found])
+        counted = (inside & ~spared)[:, :START].astype(np.int8)
         arcs = inside[:, self._tail[self._columns]] & inside[:, self._head[self._columns]]
         matrix = np.hstack([-np.pad(counted, ((0, 0), (0, self._first - self._stops))), arcs])
         self._lp.add_rows(np.full(len(found), -np.inf), np.zeros(len(found)), matrix)
@@ -151,10 +161,11 @@ def _rows(
     blocks = [
         entries(head, stops, enters),
         entries(kind * stops + head, balances, enters) - entries(kind * stops + tail, balances, leaves),
-        sparse.csr_matrix(relaxation.uses[:, kind, head]),
+        sparse.csr_matrix(relaxation.rows.uses[:, kind, head]),
         entries(kind, len(graphs), departs),
         *(entries(kind, len(graphs), share - departs) for share in shares if share.any()),
     ]
     matrix = sparse.vstack(blocks, format="csc")
-    upper = np.r_[np.zeros(stops + balances), relaxation.limits, [len(graph.vehicles) for graph in graphs]]
+    vehicles = [len(graph.vehicles) for graph in graphs]
+    upper = np.r_[np.zeros(stops + balances), relaxation.rows.limits, vehicles]
     return matrix, np.pad(upper, (0, matrix.shape[0] - len(upper)))

@@ -10,14 +10,16 @@ from ..problem import TOPTWProblem, is_overridden
 from ..signals import on_stop_signal, raise_interrupt
 from . import arc_model, route_model
 from .clock import Clock
-from .objective import Objective, Quota
+from .objective import Coverage, Objective, Quota
+from .profit import Profit
 from .search import KNAPSACK, Search
 from .strategy import prove
+from .working_time import SLACK
 
 LONGEST = 1e6  # The timers of some systems accept no more seconds than this.
 INTERRUPTED = "the search was interrupted"
 OWN_EVALUATION = (
-    "the problem has an objective or a constraint of its own: the bound is on the prize alone, "
+    "the problem has an objective or a constraint of its own: the bound is on the {} alone, "
     "and proves nothing about that"
 )
 RELAXED = {
@@ -32,11 +34,13 @@ RELAXED = {
 
 @dataclass(frozen=True)
 class Bound:
-    """An upper bound on the prize, and the best plan known.
+    """An upper bound on the profit, and the best plan known.
 
     Attributes:
-        value: No plan that serves as many required stops as `plan` collects more.
-        optimal: True if it is proven that no plan is better than `plan`.
+        value: No plan that misses as few required stops as `plan` has more profit. A visit that a group's
+            `at_least` lacks counts as a missed stop. Without costs, the profit is the prize.
+        optimal: True if it is proven that no plan is better than `plan`. With costs, that is to within a
+            billionth of the plan's cost.
         plan: The given plan, or a better one that the solver found.
         method: What gave `value`, such as "knapsack" or "column generation".
         notes: What was relaxed, and what cut the search short. An optimal plan has none.
@@ -56,7 +60,7 @@ def upper_bound(
     *,
     callback: Callable[[Bound], object] | None = None,
 ) -> Bound:
-    """Bound the prize of a `TOPTWProblem`, and prove a plan optimal if time allows.
+    """Bound the profit of a `TOPTWProblem`, and prove a plan optimal if time allows.
 
     Args:
         problem: The problem.
@@ -75,7 +79,7 @@ def upper_bound(
 
 
 class Proof:
-    """Two searches in turn: for the most required stops, and then for the most prize with that many.
+    """Two searches in turn: for the fewest missed stops and visits, and then for the most profit with so few.
 
     The first gets up to half of the time.
     """
@@ -91,23 +95,23 @@ class Proof:
                 limits=problem.limits,
                 day_limits=problem.day_limits,
             )
-        units, self._per_prize = problem.instance.prize_units
-        self._required = problem.instance.required & problem.fleet.reachable
-        self._stops = Search(
-            problem, Objective(self._required.astype(float)), Clock(clock.left / 2), self._record
-        )
-        self._prize = Search(problem, Objective(units * problem.fleet.reachable), clock, self._record)
+        fleet, (units, self._per_prize) = problem.fleet, problem.instance.prize_units
+        self._coverage = Coverage(fleet)
+        self._stops = Search(problem, self._coverage, Clock(clock.left / 2), self._record)
+        has_costs = fleet.rules & {"costs", "lateness"}
+        profit = Profit(fleet) if has_costs else Objective(fleet, units * fleet.reachable)
+        self._profit = Search(problem, profit, clock, self._record)
         self._reported = self._so_far()
 
     def run(self) -> Bound:
         try:
             with on_stop_signal(raise_interrupt):
                 if not self._is_own:
-                    self._stops.begin(self._plan, Quota(self._required, 0))
+                    self._stops.begin(self._plan, Quota(self._coverage, 0))
                     prove(self._stops)
                 served = int(self._stops.objective.value(self._plan))
-                self._prize.begin(self._plan, Quota(self._required, served))
-                prove(self._prize)
+                self._profit.begin(self._plan, Quota(self._coverage, served))
+                prove(self._profit)
         except KeyboardInterrupt:
             return self._so_far(INTERRUPTED)
         return self._so_far()
@@ -118,30 +122,34 @@ class Proof:
             self._plan = max(
                 self._plan,
                 plan,
-                key=lambda p: (self._stops.objective.value(p), self._prize.objective.value(p)),
+                key=lambda p: (self._stops.objective.value(p), self._profit.objective.value(p)),
             )
         if self._callback and (bound := self._so_far()) != self._reported:
             self._reported = bound
             self._callback(bound)
 
     def _so_far(self, *more: str) -> Bound:
-        stops, prize, plan = self._stops, self._prize, self._plan
-        value, notes = plan.prize, []
-        if prize.dual_bound > prize.objective.value(plan):
-            value = max(value, _as_prize(prize, self._per_prize))
-            notes = [RELAXED[prize.method], *prize.notes]
-            notes += ["prizes are rounded up to about five digits of the largest"] * prize.objective.rounded
+        stops, profit, plan = self._stops, self._profit, self._plan
+        value, notes = plan.profit, []
+        if profit.dual_bound > profit.objective.value(plan):
+            value = max(value, _as_profit(profit, self._per_prize))
+            notes = [RELAXED[profit.method], *profit.notes]
+            notes += ["prizes are rounded up to about five digits of the largest"] * profit.objective.rounded
         if self._is_own:
-            notes.append(OWN_EVALUATION)
+            notes.append(OWN_EVALUATION.format("profit" if profit.objective.cost_weight else "prize"))
         elif stops.dual_bound > stops.objective.value(plan):
-            notes.append(
-                f"a plan might serve up to {stops.dual_bound} required stops, and would then be better"
-            )
-        return Bound(value, not notes, plan, prize.method, (*notes, *more) if notes else ())
+            what = "required stops" + " and visits that groups ask for" * bool(self._coverage.offset)
+            notes.append(f"a plan might serve up to {stops.dual_bound} {what}, and would then be better")
+        return Bound(value, not notes, plan, profit.method, (*notes, *more) if notes else ())
 
 
-def _as_prize(search: Search, per_prize: float) -> float:
-    value = float(search.dual_bound / Fraction(per_prize))
+def _as_profit(search: Search, per_prize: float) -> float:
+    value, objective = float(search.dual_bound / Fraction(per_prize)), search.objective
+    if isinstance(objective, Profit) and not (
+        objective.is_whole and objective.weight_unit % Fraction(per_prize) == 0
+    ):
+        # `Plan.cost` is rounded, and is at most all prizes less the profit.
+        return value + SLACK * (float(objective.total) / per_prize + abs(value))
     if (
         search.dual_bound.denominator > 1
         or search.dual_bound >= 2**53

@@ -37,9 +37,9 @@ class Certificate(NamedTuple):
     best: Floats
     bound: float
 
-    def min_profits(self, cutoff: float) -> Floats:
-        """Return, per graph, the least profit of any route in a plan that weighs more than `cutoff`."""
-        return self.best - (self.bound - cutoff - 1)
+    def min_profits(self, target: float) -> Floats:
+        """Return, per graph, the least profit of any route in a plan that weighs at least `target`."""
+        return self.best - (self.bound - target)
 
 
 class Generation:
@@ -52,8 +52,9 @@ class Generation:
     """
 
     def __init__(self, master: Master, relaxation: Relaxation, weight: float) -> None:
-        self._master, self._unit = master, float(relaxation.weights.mean())
-        self._centre, self._radius = _first_duals(relaxation, weight), RADIUS * self._unit
+        costs = _typical_costs(relaxation)
+        self._master, self._unit = master, float(np.maximum(relaxation.weights, costs).mean()) or 1.0
+        self._centre, self._radius = _first_duals(relaxation, costs, weight), RADIUS * self._unit
         self._margin = MAX_MARGIN * self._unit
 
     def restart(self, pricers: list[Pricer], deadline: Deadline) -> None:
@@ -62,13 +63,13 @@ class Generation:
         self._price(pricers, self._centre, deadline, self._margin)
         self._solve()
 
-    def step(self, pricers: list[Pricer], cutoff: float, deadline: Deadline) -> None:
+    def step(self, pricers: list[Pricer], target: float, deadline: Deadline) -> None:
         """Price once, move the centre if that gives a better estimate, adapt the box, and solve again."""
-        master, duals, near = self._master, self.solution.duals, self._is_near(cutoff)
+        master, duals, near = self._master, self.solution.duals, self._is_near(target)
         point = duals if near else SMOOTHING * self._centre + (1 - SMOOTHING) * duals
         if len(master) > 2 * COLUMNS_PER_ROW * master.rows + 500:
             master.purge([duals, self._centre], COLUMNS_PER_ROW * master.rows + 200)
-        gap = (self.estimate - cutoff - 1) / master.vehicles.sum()
+        gap = (self.estimate - target) / master.vehicles.sum()
         self._margin = min(MARGIN * gap, MAX_MARGIN * self._unit)
         self._price(pricers, point, deadline, self._margin)
         before, after = master.estimate(self._centre), master.estimate(point)
@@ -98,9 +99,9 @@ class Generation:
         ]
         return master.constant(centre) + float(master.vehicles @ most)
 
-    def is_settled(self, cutoff: float) -> bool:
-        """Return whether more steps would close little of the gap above `cutoff`."""
-        return self._is_near(cutoff) and not (self.solution.boxed and self._radius < 1e6 * self._unit)
+    def is_settled(self, target: float) -> bool:
+        """Return whether more steps would close little of the gap above `target`."""
+        return self._is_near(target) and not (self.solution.boxed and self._radius < 1e6 * self._unit)
 
     def binding_cuts(self) -> Mask:
         """Return which cuts have a positive dual in the master's solution or at the centre."""
@@ -113,8 +114,8 @@ class Generation:
         self._master.renew_cuts(kept, new)
         self._centre = np.r_[self._centre[:rows], self._centre[rows:][kept], np.zeros(new.size)]
 
-    def _is_near(self, cutoff: float) -> bool:
-        return self.estimate - self.value <= max(TOLERANCE * (self.value - cutoff - 1), 1e-6 * self._unit)
+    def _is_near(self, target: float) -> bool:
+        return self.estimate - self.value <= max(TOLERANCE * (self.value - target), 1e-6 * self._unit)
 
     def _solve(self) -> None:
         self.solution = self._master.solve(self._centre, self._radius)
@@ -134,12 +135,25 @@ class Generation:
         return best, [route for _, route in found]
 
 
-def _first_duals(relaxation: Relaxation, weight: float) -> Floats:
+def _typical_costs(relaxation: Relaxation) -> Floats:
+    """Return, per node, the least price of an arc into it from a stop, or 0 if it has no such arc."""
+    costs = np.full(len(relaxation.weights), math.inf)
+    for graph in relaxation.graphs:
+        inner = (graph.tail != graph.start) & (graph.head != graph.end)
+        if graph.costs:
+            np.minimum.at(costs, graph.head[inner], graph.least_prices[inner])
+        else:
+            costs[:START][graph.served] = 0
+    return np.where(costs < math.inf, costs, 0)
+
+
+def _first_duals(relaxation: Relaxation, costs: Floats, weight: float) -> Floats:
     """Guess the first duals from a knapsack that is filled up to `weight`.
 
-    A stop's dual is its weight, less what the last stop that fits would earn in the same time.
+    A stop's dual is its weight, less its cost and what the last stop that fits would earn in the same time.
     """
-    weights, size = relaxation.weights[:START], np.full(len(relaxation.weights), math.inf)
+    weights = np.maximum(relaxation.weights - costs, 0)[:START]
+    size = np.full(len(relaxation.weights), math.inf)
     for graph in relaxation.graphs:
         near = graph.cheapest(2) & (graph.tail != graph.start) & (graph.head != graph.end)
         ends = np.r_[graph.head[near], graph.tail[near]]
@@ -148,4 +162,4 @@ def _first_duals(relaxation: Relaxation, weight: float) -> Floats:
     size = size[:START] / (size.max() or 1) + 1e-9
     order = np.argsort(-weights / size)
     last = order[min(int(np.searchsorted(np.cumsum(weights[order]), weight)), len(order) - 1)]
-    return np.r_[np.maximum(weights - size * weights[last] / size[last], 0), np.zeros(len(relaxation.limits))]
+    return np.r_[np.maximum(weights - size * weights[last] / size[last], 0), np.zeros(len(relaxation.rows))]

@@ -1,12 +1,21 @@
 """The graph of some interchangeable vehicles. Each of their feasible routes is a path through it."""
 
+from __future__ import annotations
+
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model.checks import Floats, Mask
+
+if TYPE_CHECKING:
+    from .relations import Relations
+    from .reload_calls import ReloadCalls
+    from .route_costs import RouteCosts
 
 Indices = NDArray[np.intp]
 Words = NDArray[np.uint64]
@@ -16,6 +25,10 @@ START, END = -2, -1  # The depots are the last two nodes.
 # A load packs LANES amounts into one 64-bit word. Each is scaled so that its limit is FULL.
 LANES, FULL = 4, 0x7FFF
 ARC_FIELDS = ("tail", "head", "leg", "earliest", "latest", "load")
+
+
+class TooLarge(Exception):
+    """The graphs or the rows would take too much time or memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +42,7 @@ class Graph:
         service: The service time of each node.
         tail, head, leg, load: An entry per arc, sorted by `cost`. The load includes what the head uses.
         earliest, latest: Per arc, the earliest departure from its tail and the latest arrival at its head.
+        relations, costs, reloads: Each is None if the problem or the vehicles have none.
     """
 
     vehicles: tuple[int, ...]
@@ -41,6 +55,9 @@ class Graph:
     earliest: Floats
     latest: Floats
     load: Words
+    relations: Relations | None = None
+    costs: RouteCosts | None = None
+    reloads: ReloadCalls | None = None
 
     def __len__(self) -> int:
         return len(self.service)
@@ -82,7 +99,7 @@ class Graph:
         return np.array([self.load >> np.uint64(16 * lane) & np.uint64(FULL) for lane in range(LANES)]) / FULL
 
     @cached_property
-    def mirrored(self) -> "Graph":
+    def mirrored(self) -> Graph:
         """The graph with arcs reversed and times negated, on which forward labelling runs backwards."""
         order = np.lexsort((-np.arange(len(self.owner)), self.owner))
         windows = -self.windows[order, ::-1] - self.service[self.owner, None]
@@ -100,11 +117,42 @@ class Graph:
         """The indices of the arcs, sorted by their heads."""
         return np.argsort(self.head.astype(np.int16), kind="stable")
 
-    def keep(self, arcs: Mask | Indices) -> "Graph":
+    @cached_property
+    def first_window(self) -> Indices:
+        """The first row of `windows` for each node, and then the number of rows."""
+        return np.searchsorted(self.owner, np.arange(len(self) + 1))
+
+    @property
+    def least_prices(self) -> Floats:
+        """Per arc, the least that a route pays for it."""
+        return self.costs.of_arcs(self) if self.costs else np.zeros(len(self.tail))
+
+    @property
+    def idle_cost(self) -> float:
+        """What a vehicle pays without stops, and so saves on a route with stops."""
+        return self.costs.idle if self.costs else 0.0
+
+    def net_costs(self, routes: NDArray[np.int16]) -> Floats:
+        """Return what each padded route costs beyond an idle vehicle."""
+        return self.costs.of_routes(self, routes) - self.costs.idle if self.costs else np.zeros(len(routes))
+
+    def starts(self, nodes: Indices | NDArray[np.int16], arrivals: Floats) -> Floats:
+        """Return when visits start after these arrivals. One that misses the last window starts at once."""
+        rows, last = self.first_window[nodes], self.first_window[nodes + 1] - 1
+        while (missed := (self.windows[rows, 1] < arrivals) & (rows < last)).any():
+            rows = rows + missed
+        return np.maximum(arrivals, self.windows[rows, 0])
+
+    def start_of(self, node: int, arrival: float) -> float:
+        """Return when one visit starts, or infinity if the arrival misses the last window."""
+        own = self.windows[self.first_window[node] : self.first_window[node + 1]].tolist()
+        return next((max(arrival, opens) for opens, closes in own if arrival <= closes), math.inf)
+
+    def keep(self, arcs: Mask | Indices) -> Graph:
         """Return the graph with only these arcs."""
         return replace(self, **{name: getattr(self, name)[arcs] for name in ARC_FIELDS})
 
-    def among(self, stops: Mask) -> "Graph":
+    def among(self, stops: Mask) -> Graph:
         """Return the graph with only the arcs between these stops and the depots."""
         nodes = np.r_[stops, True, True]
         return self.keep(nodes[self.tail] & nodes[self.head])

@@ -45,7 +45,7 @@ class LinearProgram:
         entries = np.zeros((len(lower), 0)) if entries is None else entries
         self._highs.addRows(len(lower), lower, upper, *_compressed(entries))
 
-    def add_columns(self, gain: Floats, entries: Matrix, upper: float = np.inf) -> None:
+    def add_columns(self, gain: Floats, entries: Matrix, upper: float | Floats = np.inf) -> None:
         """Add columns, each of which is a row of `entries`."""
         zeros = np.zeros(len(gain))
         self._highs.addCols(len(gain), -gain, zeros, zeros + upper, *_compressed(entries))

@@ -41,24 +41,34 @@ class Master:
     `constant`, plus for each vehicle the profit of the best route at their `prices`.
 
     Two artificial columns per stop and per limit keep the duals within a box. That stabilises them, and keeps
-    the program feasible whichever stops it is forced to serve.
+    the program feasible whichever stops it is forced to serve. The shortfalls of groups follow them, and then
+    the routes.
     """
 
     def __init__(self, relaxation: Relaxation, clock: Clock) -> None:
-        self.weights, self.uses, self.limits = relaxation.weights, relaxation.uses, relaxation.limits
+        self.weights, self.graphs, self.side_rows = relaxation.weights, relaxation.graphs, relaxation.rows
+        self.uses, self.limits = relaxation.rows.uses, relaxation.rows.limits
         self.vehicles = np.array([len(graph.vehicles) for graph in relaxation.graphs])
         self.nodes, self.stops = len(self.weights), len(relaxation.stops)
         self.rows = self.stops + len(self.limits)  # The duals of these rows have a box.
-        self.cuts = Cuts.none(self.nodes)
+        self.cuts, self._idle_cost = Cuts.none(self.nodes), max(graph.idle_cost for graph in self.graphs)
         self.forced, self.open = np.zeros(self.stops, dtype=bool), np.ones(self.stops, dtype=bool)
         self._routes, self._kinds = padded([], self.nodes), np.zeros(0, dtype=np.intp)
         self._pairs, self._allowed = np.zeros((0, 0)), np.zeros(0, dtype=bool)
+        self._costs = np.zeros(0)
         self._known: dict[tuple[int, Route], None] = {}  # Its keys are in the order of the columns.
         self._lp = LinearProgram(clock)
         upper = np.r_[np.ones(self.stops), self.limits, self.vehicles]
         self._lp.add_rows(np.full(len(upper), -np.inf), upper)
         for side in (-1, 1):
             self._lp.add_columns(np.zeros(self.rows), side * np.eye(self.rows, dtype=np.int8))
+        shortfalls = relaxation.rows.shortfall_columns
+        self._lp.add_columns(
+            np.full(len(shortfalls), -relaxation.rows.shortfall_weight),
+            np.pad(shortfalls, ((0, 0), (self.stops, 0))),
+            relaxation.rows.at_least,
+        )
+        self._first = 2 * self.rows + len(shortfalls)  # This is the column of the first route.
 
     def __len__(self) -> int:
         return len(self._kinds)
@@ -74,7 +84,11 @@ class Master:
         np.add.at(visits, (np.arange(len(new))[:, None], routes), 1)
         uses = self.uses[:, kinds[:, None], routes].sum(axis=2).T
         fleet = kinds[:, None] == np.arange(len(self.vehicles))
-        self._lp.add_columns(visits @ self.weights, np.hstack([visits[:, :START], uses, fleet, pairs]))
+        costs = self.net_costs(kinds, routes)
+        self._lp.add_columns(
+            visits @ self.weights - costs, np.hstack([visits[:, :START], uses, fleet, pairs])
+        )
+        self._costs = np.append(self._costs, costs)
         wider = routes.shape[1] - self._routes.shape[1]
         self._routes = np.vstack(
             [np.pad(self._routes, ((0, 0), (0, wider)), "edge") if wider else self._routes, routes]
@@ -84,6 +98,14 @@ class Master:
         self._known.update(dict.fromkeys(new))
         return len(new)
 
+    def net_costs(self, kinds: Indices, routes: NDArray[np.int16]) -> Floats:
+        """Return what each padded route costs in its graph, beyond an idle vehicle."""
+        costs = np.zeros(len(routes))
+        for kind, graph in enumerate(self.graphs):
+            if graph.costs:
+                costs[kinds == kind] = graph.net_costs(routes[kinds == kind])
+        return costs
+
     def restrict(self, graphs: list[Graph], memory: Memory, forced: Mask) -> None:
         """Allow only the routes that these graphs and this memory allow, and require the `forced` stops."""
         before, end = predecessors(self._routes, self.nodes), graphs[0].end
@@ -92,7 +114,7 @@ class Master:
             own = self._kinds == kind
             exists = graph.has_arc[before[own], self._routes[own]] | (before[own] == end)
             self._allowed[own] &= exists.all(axis=1)
-        self._lp.allow(2 * self.rows, self._allowed)
+        self._lp.allow(self._first, self._allowed)
         for stop in np.flatnonzero(forced != self.forced).tolist():
             self._lp.bound_row(stop, 1 if forced[stop] else -np.inf, 1)
         self.forced, self.open = forced, np.any([graph.served for graph in graphs], axis=0)
@@ -100,7 +122,7 @@ class Master:
     def renew_cuts(self, kept: Mask, new: Cuts) -> None:
         self._lp.delete_rows(self.rows + len(self.vehicles) + np.flatnonzero(~kept))
         pairs = new.coefficients(self._routes)
-        matrix = np.r_[np.zeros((2 * self.rows, new.size)), pairs].T
+        matrix = np.r_[np.zeros((self._first, new.size)), pairs].T
         self._lp.add_rows(np.full(new.size, -np.inf), np.ones(new.size), matrix)
         self.cuts, self._pairs = self.cuts.only(kept).plus(new), np.c_[self._pairs[:, kept], pairs]
 
@@ -110,9 +132,9 @@ class Master:
         loss = np.where(self._allowed, np.min(losses, axis=0), np.inf)
         kept = loss < USED
         kept[np.argsort(loss, kind="stable")[:count]] = True
-        self._lp.delete_columns(2 * self.rows + np.flatnonzero(~kept))
+        self._lp.delete_columns(self._first + np.flatnonzero(~kept))
         self._known = {column: None for column, keep in zip(self._known, kept, strict=True) if keep}
-        self._routes, self._kinds = self._routes[kept], self._kinds[kept]
+        self._routes, self._kinds, self._costs = self._routes[kept], self._kinds[kept], self._costs[kept]
         self._pairs, self._allowed = self._pairs[kept], self._allowed[kept]
 
     def solve(self, centre: Floats, radius: float) -> Solution:
@@ -121,7 +143,7 @@ class Master:
         self._lp.set_gains(np.append(-middle, middle) - radius)
         values, duals = self._lp.solve()
         duals = self.admissible(np.append(duals[: self.rows], duals[self.rows + len(self.vehicles) :]))
-        box, shares = np.split(values, [2 * self.rows])
+        box, _, shares = np.split(values, [2 * self.rows, self._first])
         box[self.rows :] *= duals[: self.rows] != 0  # At a dual of 0, this column is only a slack.
         used = shares > USED
         return Solution(duals, box.max() > USED, self._routes[used], self._kinds[used], shares[used])
@@ -141,7 +163,8 @@ class Master:
         """Return the duals times the rows' bounds, plus a margin for the rounding errors of a bound."""
         # All other rows have a bound of 1.
         worth = duals.sum() + duals[self.stops : self.rows] @ (self.limits - 1)
-        magnitude = self.weights.sum() + self.nodes * np.abs(duals).sum()
+        worth += self.side_rows.shortfall_gain(duals[self.stops : self.rows])
+        magnitude = self.weights.sum() + self._idle_cost + self.nodes * np.abs(duals).sum()
         return float(worth + ROUNDING * magnitude * self.vehicles.sum())
 
     def best_known(self, duals: Floats) -> Floats:
@@ -159,7 +182,7 @@ class Master:
 
     def _profits(self, duals: Floats) -> Floats:
         gains = self._node_profits(duals).take(self._routes + self.nodes * self._kinds[:, None]).sum(axis=1)
-        return gains - self._pairs @ duals[self.rows :]
+        return gains - self._costs - self._pairs @ duals[self.rows :]
 
     def _best(self, profits: Floats) -> Floats:
         best = np.zeros(len(self.vehicles))

@@ -40,6 +40,7 @@ class PackingProblem:
         self.kind, self.reduced_cost = kind[order], reduced_cost[order]
         self._routes = np.concatenate(wide)[order]
         self.vehicles, self.limits = master.vehicles.astype(np.intc), master.limits
+        self.rows = master.side_rows
         self.bound, self.idle_cost = certificate.bound, certificate.best.min()
         # This marks the routes that the model rejects.
         self.infeasible = np.zeros(len(order), dtype=np.uint8)
@@ -50,11 +51,17 @@ class PackingProblem:
         bits, rank = np.zeros((master.nodes, words), dtype=np.uint64), np.arange(master.stops)
         bits[by_dual, rank // 64] = np.uint64(1) << (rank % 64).astype(np.uint64)
         self.stops = np.zeros((len(order), words), dtype=np.uint64)
-        self.weight, self.uses = np.zeros(len(order)), np.zeros((len(order), len(master.limits)))
+        self._prize, self.uses = np.zeros(len(order)), np.zeros((len(order), len(master.limits)))
         for nodes in self._routes.T:
             self.stops |= bits[nodes]
-            self.weight += master.weights[nodes]
+            self._prize += master.weights[nodes]
             self.uses += master.uses[:, self.kind, nodes].T
+        self.weight = self._prize - master.net_costs(self.kind.astype(np.intp), self._routes)
+
+    def correct(self, route: int, net_cost: float) -> None:
+        """Enter a route's true cost beyond an idle vehicle, which is infinite if the model rejects it."""
+        self.infeasible[route] = net_cost == math.inf
+        self.weight[route] = min(self.weight[route], self._prize[route] - net_cost)
 
     def path(self, route: int) -> tuple[int, Route]:
         """Return the graph and the stops of a route."""
@@ -100,20 +107,23 @@ class Enumeration:
                     return
                 step /= 2
 
-    def _search_above(self, labellers: list[Labeller], target: float, most: int, deadline: Deadline) -> None:
-        """Offer the search every plan that weighs more than `target`."""
+    def _search_above(self, labellers: list[Labeller], level: float, most: int, deadline: Deadline) -> None:
+        """Offer the search every plan that weighs more than `level`."""
+        target, relations = level + self._search.objective.least_gain, self._master.graphs[0].relations
         min_profits = self._certificate.min_profits(target)
         listed = [
-            labeller.enumerate(min_profit, most, deadline)
+            labeller.enumerate(min_profit, most, deadline, relations)
             for labeller, min_profit in zip(labellers, min_profits, strict=True)
         ]
         problem = PackingProblem(self._master, self._certificate, listed)
 
         def offer(routes: list[int]) -> float:
             paths = [problem.path(route) for route in routes]
-            problem.infeasible[routes] = [not self._builder.can_serve(*path) for path in paths]
-            if plan := self._builder.plan(paths):
+            for route, path in zip(routes, paths, strict=True):
+                problem.correct(route, self._builder.net_cost(*path))
+            is_better = problem.weight[routes].sum() >= self._search.target
+            if is_better and (plan := self._builder.plan(paths)):
                 self._search.offer(plan)
-            return max(target, self._search.cutoff)
+            return max(target, self._search.target)
 
         Packer(problem, target, offer, deadline).search()

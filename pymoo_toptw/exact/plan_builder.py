@@ -9,16 +9,11 @@ from scipy.optimize import linear_sum_assignment
 
 from ..model import Fleet, Plan
 from ..model.checks import Floats
-from ..model.rules import RULES, BrokenRule, Rule, first_violation
-from ..model.rules import Route as ModelRoute
+from ..model.rules import RULES, BrokenRule, Rule
 from .clock import Clock
 from .graph import START, Indices, Route
-from .memory import Memory
-from .pricing import Pricer, Prices
+from .orders import Orders
 from .relaxation import KNOWN_RULES, Relaxation
-
-# These limit the search for a feasible order of some stops: its paths, and the size of its ng-neighbourhoods.
-MAX_PATHS, NEIGHBOURS = 200_000, 8
 
 
 class Undecided(Exception):
@@ -38,15 +33,14 @@ class Flows(NamedTuple):
 
 
 class PlanBuilder:
-    """Checks paths with the model's own rules, and finds feasible orders and vehicles for their stops.
+    """Finds the best orders and vehicles for the stops of some paths, and checks the plan that they make.
 
     Its methods raise LimitReached if there are too many orders to try.
     """
 
-    def __init__(self, fleet: Fleet, relaxation: Relaxation, clock: Clock) -> None:
-        self._fleet, self._clock = fleet, clock
-        self._graphs, self._stops = relaxation.graphs, relaxation.stops
-        self._orders: dict[tuple[int, frozenset[int]], list[int] | None] = {}
+    def __init__(self, fleet: Fleet, relaxation: Relaxation, cost_weight: float, clock: Clock) -> None:
+        self._fleet, self._graphs, self._stops = fleet, relaxation.graphs, relaxation.stops
+        self._orders = Orders(fleet, relaxation, cost_weight, clock)
 
     def paths(self, plan: Plan) -> list[tuple[int, Route]]:
         """Return a plan's routes as pairs (graph, path), without the stops that the graphs do not have."""
@@ -58,21 +52,27 @@ class PlanBuilder:
             if (path := tuple(places[stop] for stop in plan.routes[vehicle] if stop in places))
         ]
 
-    def can_serve(self, kind: int, path: Route) -> bool:
-        """Return whether some vehicle of a graph can serve these stops in some order."""
-        return any(self._order(kind, vehicle, path) for vehicle in self._graphs[kind].vehicles)
+    def net_cost(self, kind: int, path: Route) -> float:
+        """Return the least that these stops truly cost beyond an idle vehicle. It may be infinite."""
+        graph, least = self._graphs[kind], math.inf
+        for vehicle in graph.vehicles:
+            if least > 0 and (order := self._orders.in_any_order(kind, vehicle, path)):
+                least = min(least, order.cost)
+        return least - graph.idle_cost
 
-    def plan(self, paths: Sequence[tuple[int, Route]]) -> Plan | None:
-        """Return a plan that serves each path's stops on one route, or None. It may raise Undecided."""
+    def plan(self, paths: Sequence[tuple[int, Route]], reorder: bool = True) -> Plan | None:
+        """Return the cheapest plan with each path's stops on one route, or None. It may raise Undecided."""
         routes: list[list[int]] = [[] for _ in range(len(self._fleet))]
+        judge = self._orders.in_any_order if reorder else self._orders.in_this_order
         for kind in {kind for kind, _ in paths}:
             vehicles = self._graphs[kind].vehicles
-            orders = [[self._order(kind, k, path) for k in vehicles] for own, path in paths if own == kind]
-            rows, columns = linear_sum_assignment([[order is None for order in row] for row in orders])
-            for row, column in zip(rows, columns, strict=True):
-                routes[vehicles[column]] = orders[row][column] or []
-        if sum(map(bool, routes)) < len(paths):
-            return None
+            orders = [[judge(kind, k, path) for k in vehicles] for own, path in paths if own == kind]
+            prohibitive = 2 * sum(order.cost for row in orders for order in row if order) or 1
+            costs = [[order.cost if order else prohibitive for order in row] for row in orders]
+            for row, column in zip(*linear_sum_assignment(costs), strict=True):
+                if (order := orders[row][column]) is None:
+                    return None
+                routes[vehicles[column]] = order.route
         if (rule := self._broken_rule(routes)) and rule.name not in KNOWN_RULES:
             raise Undecided(rule.name)
         return None if rule else Plan.from_routes(self._fleet, routes)
@@ -84,9 +84,12 @@ class PlanBuilder:
             flows, [len(graph.vehicles) for graph in self._graphs], len(self._graphs[0])
         ):
             vehicle = next(k for k in self._graphs[kind].vehicles if not routes[k])
-            routes[vehicle] = route = self._stops[list(path)].tolist()
-            while route and (not self._fits(vehicle, route) or self._broken_rule(routes)):
-                route.pop()
+            relations = self._graphs[kind].relations
+            while path := relations.consistent_part(path) if relations else path:
+                routes[vehicle] = self._orders.quickly(kind, vehicle, path) or []
+                if routes[vehicle] and not self._broken_rule(routes):
+                    break
+                routes[vehicle], path = [], path[:-1]
         return Plan.from_routes(self._fleet, routes)
 
     def _broken_rule(self, routes: list[list[int]]) -> Rule | None:
@@ -96,33 +99,6 @@ class PlanBuilder:
                 rule.check_plan(self._fleet, routes)
             except BrokenRule:
                 return rule
-        return None
-
-    def _fits(self, vehicle: int, route: list[int]) -> bool:
-        fleet = self._fleet
-        return not first_violation(ModelRoute(fleet.instance, fleet.alone[fleet.kind[vehicle]], route))
-
-    def _order(self, kind: int, vehicle: int, path: Route) -> list[int] | None:
-        """Return an order of these stops that is feasible for a vehicle, or None. Results are cached."""
-        key = self._fleet.kind[vehicle], frozenset(path)
-        if key not in self._orders:
-            route = self._stops[list(path)].tolist()
-            self._orders[key] = route if self._fits(vehicle, route) else self._reordered(kind, vehicle, path)
-        return self._orders[key]
-
-    def _reordered(self, kind: int, vehicle: int, path: Route) -> list[int] | None:
-        """Try every order of these stops that the graph allows, since another may keep a relaxed rule."""
-        graph, deadline = self._graphs[kind], self._clock.deadline(math.inf)
-        chosen = np.isin(np.arange(len(graph)), path)
-        graph = graph.among(chosen[:START])
-        labeller = Pricer(graph, Memory.of_neighbours([graph], NEIGHBOURS)).completion_bounds(
-            Prices.plain(chosen.astype(float)), deadline
-        )
-        for order in labeller.enumerate(len(path), MAX_PATHS, deadline, every_order=True)[1]:
-            if self._fits(vehicle, route := self._stops[order[:-1]].tolist()):
-                return route
-            if deadline.passed():
-                raise TimeoutError
         return None
 
 

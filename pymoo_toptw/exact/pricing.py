@@ -40,15 +40,17 @@ class Prices(NamedTuple):
 class Layout:
     """One direction of a graph, as the kernel reads it."""
 
-    def __init__(self, graph: Graph, memory: Memory) -> None:
+    def __init__(self, graph: Graph, memory: Memory, prices: Floats | None) -> None:
         order, nodes = graph.by_head, np.arange(len(graph) + 1)
         tail, head = graph.tail[order], graph.head[order]
         self.head, self.windows, self.service = head, graph.windows.ravel(), graph.service
-        self.first_window = np.searchsorted(graph.owner, nodes).astype(np.intc)
+        self.first_window = graph.first_window.astype(np.intc)
         self.first_arc = np.searchsorted(head, nodes).astype(np.intc)
         self.arcs = np.zeros(len(order), dtype=ARC)
         for name in ("tail", "leg", "earliest", "latest", "load"):
             self.arcs[name] = getattr(graph, name)[order]
+        if prices is not None:
+            self.arcs["price"] = prices[order]
         self.arcs["shared"] = memory.shared[tail, head]
         legs = np.r_[np.where(tail < len(graph) + START, self.arcs["leg"], math.inf), math.inf]
         # A node without arcs may get any value.
@@ -61,13 +63,19 @@ class Pricer:
     def __init__(self, graph: Graph, memory: Memory, halfway: float = 0.5) -> None:
         self.graph, self.memory = graph, memory
         self.halfway = halfway  # Forward and backward labels meet at this share of the horizon.
-        self._layouts = Layout(graph, memory), Layout(graph.mirrored, memory)
+        costs = graph.costs
+        self._layouts = (
+            Layout(graph, memory, costs.price[graph.tail, graph.head] if costs else None),
+            Layout(graph.mirrored, memory, graph.least_prices if costs else None),
+        )
 
     def best_routes(
         self, prices: Prices, min_profit: float, count: int, deadline: Deadline, margin: float = 0
     ) -> list[tuple[float, Route]]:
         """Return up to `count` routes that earn `min_profit`. With no `margin`, the best of all is first."""
         labeller, halfway = self._labeller(prices), self.halfway * self.graph.horizon
+        if self.graph.costs and self.graph.costs.late_cost.any():
+            halfway = math.inf  # Only forward labels know their lateness.
         forward = labeller.label(FORWARD, halfway, deadline, margin=margin)
         backward = labeller.label(BACKWARD, -halfway, deadline, margin=margin)
         self.halfway += 0.2 * self.halfway * (1 - self.halfway) * (backward - forward) / (backward + forward)
@@ -85,8 +93,10 @@ class Pricer:
         # `lines` has the last line of an overloaded route under True, and that of a light one under False.
         lines, price, most = {False: (0.0, 1.0)}, 0.7 * known, math.inf
         for _ in range(LOAD_PRICES if shares.any() else 1):
-            for layout, matrix in zip(without_loads._layouts, (shares, shares.T), strict=True):
-                layout.arcs["price"] = price * matrix[layout.arcs["tail"], layout.head]
+            for own, layout, matrix in zip(
+                self._layouts, without_loads._layouts, (shares, shares.T), strict=True
+            ):
+                layout.arcs["price"] = own.arcs["price"] + price * matrix[layout.arcs["tail"], layout.head]
             profit, route = max(without_loads.best_routes(prices, 0, 1, deadline), default=(0.0, ()))
             most = min(most, profit + price * bool(shares.any()))
             load = shares[(graph.start, *route), (*route, graph.end)].sum()
@@ -118,13 +128,17 @@ class Pricer:
         labeller = Labeller(*self._layouts, self.memory.bits, int(share * MAX_BYTES))
         charged = prices.cut_duals > 0
         cuts = prices.cuts.only(charged)
-        labeller.set_duals(
-            prices.profit, prices.cut_duals[charged], as_words(cuts.member), as_words(cuts.scope)
-        )
+        profit = prices.profit
+        if costs := self.graph.costs:
+            labeller.set_costs(costs)
+            profit = np.r_[profit[:START], costs.idle, 0]
+        labeller.set_duals(profit, prices.cut_duals[charged], as_words(cuts.member), as_words(cuts.scope))
         return labeller
 
 
 def tightened(graph: Graph, deadline: Deadline) -> Graph:
     """Return the graph without the arcs that no path can use in time."""
     no_memory = Memory(np.zeros((len(graph), len(graph)), dtype=bool))
-    return Pricer(graph, no_memory).without_useless_arcs(Prices.plain(np.zeros(len(graph))), 0, deadline)
+    pricer = Pricer(replace(graph, costs=None), no_memory)
+    useful = pricer.without_useless_arcs(Prices.plain(np.zeros(len(graph))), 0, deadline)
+    return replace(useful, costs=graph.costs)

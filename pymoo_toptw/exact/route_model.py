@@ -87,7 +87,7 @@ class RouteModel:
                     continue
             certificate = self._certify()
             yield certificate.bound, COLUMNS
-            settled = generation.is_settled(search.cutoff)
+            settled = generation.is_settled(search.target)
             near = settled or self._is_near()
             self._add_routes(search.run_heuristic(self._builder.rounded(self.flows())))
             self._fix_arcs(certificate)
@@ -99,7 +99,7 @@ class RouteModel:
 
     def _converge(self) -> None:
         """Price heuristically until convergence or an exact pass is due. Near the end, forbid cycles."""
-        clock, generation, cutoff = self._clock, self._generation, self._search.cutoff
+        clock, generation, target = self._clock, self._generation, self._search.target
         seconds = (
             max(6 * self._pass_seconds, 0.3 * clock.spent, GRACE)
             if self._pass_seconds
@@ -108,7 +108,7 @@ class RouteModel:
         due = clock.spent + min(seconds, clock.left - 2 * self._pass_seconds)
         self._restart()
         while self._worth_more_steps():
-            generation.step(self._sparse_pricers, cutoff, self._deadline())
+            generation.step(self._sparse_pricers, target, self._deadline())
             if clock.spent > due:
                 return
             if self._is_near() and (memory := self._grown_memory()):
@@ -126,8 +126,8 @@ class RouteModel:
         self._step_seconds = self._clock.spent - began
 
     def _worth_more_steps(self) -> bool:
-        cutoff = self._search.cutoff
-        return not self._generation.is_settled(cutoff) and self._generation.estimate >= cutoff + 1
+        target = self._search.target
+        return not self._generation.is_settled(target) and self._generation.estimate >= target
 
     def _is_near(self) -> bool:
         estimate = self._generation.estimate
@@ -156,12 +156,12 @@ class RouteModel:
 
     def _fix_arcs(self, certificate: Certificate) -> None:
         """Drop the arcs that no better plan uses, whenever the gap has shrunk by a fifth."""
-        cutoff, clock, master = self._search.cutoff, self._clock, self._master
-        gap, seconds = certificate.bound - cutoff - 1, clock.allowance("fixing", FIXING_SHARE, GRACE)
+        target, clock, master = self._search.target, self._clock, self._master
+        gap, seconds = certificate.bound - target, clock.allowance("fixing", FIXING_SHARE, GRACE)
         if not 0 <= gap < 0.8 * self._gap_at_fixing or seconds < 5 * self._pass_seconds:
             return
         self._gap_at_fixing = gap
-        deadline, min_profits = clock.deadline(2 * seconds), certificate.min_profits(cutoff)
+        deadline, min_profits = clock.deadline(2 * seconds), certificate.min_profits(target)
         with clock.timed("fixing"), suppress(LimitReached):
             self._subproblem.graphs = [
                 pricer.without_useless_arcs(

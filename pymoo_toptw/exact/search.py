@@ -1,16 +1,12 @@
 """The incumbent plan and the dual bound, which all methods work to bring together."""
 
-import math
 from collections.abc import Callable
-from fractions import Fraction
 
 from ..algorithms import LNS, minimize_quietly
 from ..model import Plan
 from ..problem import TOPTWProblem
 from .clock import Clock
-from .knapsack import knapsack_bound
 from .objective import Objective, Quota
-from .relaxation import with_slack
 
 KNAPSACK = "knapsack"
 SHARE = 0.1  # The heuristic gets this share of the time.
@@ -23,6 +19,7 @@ class Search:
     Attributes:
         plan: The incumbent, which is the best known plan that keeps the quota.
         cutoff: Every plan that is better than the incumbent weighs more than this.
+        target: Every such plan weighs at least this.
         dual_bound: The bound, as a value of the objective.
         method: The method that gave the bound.
         notes: What was relaxed for it, and what stopped the search.
@@ -33,28 +30,29 @@ class Search:
     ) -> None:
         """`report` is called with each plan found, and with the incumbent whenever the bound falls."""
         self.problem, self.objective, self.clock, self._report = problem, objective, clock, report
-        self.dual_bound, self.method, self.notes = objective.total, KNAPSACK, list[str]()
-        self._heuristic_runs = 0
-        if objective.total:
-            knapsack = with_slack(knapsack_bound(problem.fleet, objective.weights))
-            self.dual_bound = min(objective.total, self._value(knapsack))
+        self.dual_bound = min(objective.total, objective.value_bound(objective.first_bound()))
+        self.method, self.notes, self._heuristic_runs = KNAPSACK, list[str](), 0
 
     def begin(self, plan: Plan, quota: Quota) -> None:
         self.plan, self.quota, self.cutoff = plan, quota, self.objective.cutoff(plan)
+        self.target = self.cutoff + self.objective.least_gain
 
     @property
     def proven(self) -> bool:
         return self.dual_bound <= self.objective.value(self.plan)
 
     @property
-    def max_weight(self) -> int:
+    def max_weight(self) -> float:
         """A bound on the weight of a plan. If weights are rounded up, `dual_bound` does not limit it."""
         objective = self.objective
-        return int(objective.weights.sum() if objective.rounded else self.dual_bound / objective.weight_unit)
+        weight = (self.dual_bound - objective.offset) / objective.weight_unit
+        return float(objective.weights.sum() if objective.rounded else weight)
 
     def improve_bound(self, weight: float, method: str) -> None:
         """Record that no plan that is better than the incumbent weighs more than `weight`."""
-        dual_bound = max(self._value(max(weight, self.cutoff)), self.objective.value(self.plan))
+        dual_bound = self.objective.value(self.plan)
+        if weight > self.cutoff:
+            dual_bound = max(dual_bound, self.objective.value_bound(weight))
         if dual_bound < self.dual_bound:
             self.dual_bound, self.method = dual_bound, method
             self._report(self.plan)
@@ -80,6 +78,3 @@ class Search:
         if result.algorithm.interrupted:
             raise KeyboardInterrupt
         return plans
-
-    def _value(self, weight: float) -> Fraction:
-        return math.floor(weight) * self.objective.weight_unit

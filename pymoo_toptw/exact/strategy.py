@@ -7,13 +7,15 @@ import numpy as np
 
 from .._core.exact.labelling import LimitReached
 from .arc_model import ArcModel
+from .graph import Graph, TooLarge
 from .linear import Unsolved
 from .plan_builder import PlanBuilder, Undecided
 from .pricing import tightened
-from .relaxation import Relaxation, TooLarge, relax
-from .route_model import RouteModel
+from .relaxation import Relaxation, relax
+from .route_model import COLUMNS, RouteModel
 from .search import Search
 from .tree import Subproblem, explore
+from .working_time import with_slack
 
 # Building the graphs cannot be interrupted, so their size is limited by the seconds that are left.
 MAX_PAIRS, PAIRS_PER_SECOND = 4_000_000, 400_000
@@ -41,17 +43,19 @@ def prove(search: Search) -> None:
 
 def _prove(search: Search) -> None:
     clock, fleet = search.clock, search.problem.fleet
+    if search.objective.cost_weight:  # Both models seek only plans with a route.
+        search.offer(search.problem.plan([]))
     seeds = [search.plan, *search.run_heuristic(search.plan)]
     if search.proven:
         return
-    relaxation = relax(
-        fleet, search.objective.weights, search.quota, min(MAX_PAIRS, PAIRS_PER_SECOND * clock.left)
-    )
-    graphs = [tightened(graph, clock.deadline(math.inf)) for graph in relaxation.graphs]
+    relaxation = relax(fleet, search.objective, search.quota, min(MAX_PAIRS, PAIRS_PER_SECOND * clock.left))
+    graphs = [tightened(_affordable(graph, search), clock.deadline(math.inf)) for graph in relaxation.graphs]
     relaxation = replace(relaxation, graphs=graphs)
     search.notes += relaxation.notes
-    builder = PlanBuilder(fleet, relaxation, clock)
+    builder = PlanBuilder(fleet, relaxation, search.objective.cost_weight, clock)
     root = Subproblem(graphs, np.zeros(len(relaxation.stops), dtype=bool), search.max_weight)
+    if root.is_empty:
+        return search.improve_bound(-math.inf, COLUMNS)
     if not _suits_arcs(relaxation, search):
         try:
             return explore(
@@ -61,6 +65,15 @@ def _prove(search: Search) -> None:
             if clock.left <= 0:
                 raise
     return explore(search, ArcModel(search, relaxation, builder), builder, root, relaxation.weights)
+
+
+def _affordable(graph: Graph, search: Search) -> Graph:
+    """Drop the arcs that cost so much that not even all prizes would make a plan with them a better one."""
+    if not graph.costs:
+        return graph
+    objective = search.objective
+    most = float((objective.total - objective.offset) / objective.weight_unit)
+    return graph.keep(graph.least_prices <= with_slack(most + max(-search.cutoff, 0)))
 
 
 def _suits_arcs(relaxation: Relaxation, search: Search) -> bool:

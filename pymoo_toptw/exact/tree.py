@@ -141,7 +141,10 @@ def _bound(
         return None
     lowest = math.inf
     for bound, own_method in model.tighten(subproblem):
-        lowest, subproblem.dual_bound = min(lowest, bound), min(subproblem.dual_bound, math.floor(bound))
+        lowest, subproblem.dual_bound = (
+            min(lowest, bound),
+            min(subproblem.dual_bound, search.objective.round_down(bound)),
+        )
         search.improve_bound(max(subproblem.dual_bound, others), method or own_method)
         if subproblem.dual_bound <= search.cutoff or subproblem.is_empty or search.proven:
             return None
@@ -178,5 +181,5 @@ def _offer_the_only_plan(search: Search, builder: PlanBuilder, subproblem: Subpr
     paths = follow(
         Flows(kind, tail, head, np.ones(len(kind))), [len(g.vehicles) for g in graphs], len(graphs[0])
     )
-    if plan := builder.plan(paths):
+    if plan := builder.plan(paths, reorder=False):
         search.offer(plan)

@@ -18,7 +18,7 @@ from pymoo_toptw import (
 from pymoo_toptw._core.core.deadline import Deadline
 from pymoo_toptw.exact import pricing, strategy, upper_bound
 from pymoo_toptw.exact.memory import Memory
-from pymoo_toptw.exact.objective import Quota
+from pymoo_toptw.exact.objective import Coverage, Objective, Quota
 from pymoo_toptw.exact.relaxation import relax
 from pymoo_toptw.model import Fleet, Plan
 from pymoo_toptw.signals import STOP_SIGNALS
@@ -32,8 +32,12 @@ def star(prize, closes, **more):
 
 def proven(problem, routes=()):
     bound = upper_bound(problem, 600, problem.plan(routes))
-    assert (bound.optimal, bound.notes, bound.value) == (True, (), bound.plan.prize)
+    assert (bound.optimal, bound.notes, bound.value) == (True, (), bound.plan.profit)
     return bound
+
+
+def relaxed(fleet):
+    return relax(fleet, Objective(fleet, fleet.instance.prize), Quota(Coverage(fleet), 0), math.inf)
 
 
 def needs_a_search():
@@ -232,9 +236,9 @@ def test_with_travel_as_a_second_objective_the_prize_is_bounded():
 def test_the_bound_with_a_price_on_load():
     # Stops of 10 and 8 each take 8/11 of the capacity. Beside the first, 3/8 of the second fit: 10 + 3.
     fleet = Fleet(star([0, 10, 8], 9, demand=[0, 8, 8]), vehicles=[Vehicle(capacity=11)])
-    relaxation = relax(fleet, fleet.instance.prize, Quota(fleet.instance.required, 0), math.inf)
+    relaxation = relaxed(fleet)
     pricer = pricing.Pricer(relaxation.graphs[0], Memory.of_neighbours(relaxation.graphs, 2))
-    found = pricer.profit_bound(pricing.Prices.plain(relaxation.weights), 10, Deadline())
+    found = pricer.profit_bound(pricing.Prices.plain(np.array([10.0, 8, 0, 0])), 10, Deadline())
     assert found == pytest.approx(13, abs=0.01)
 
 
@@ -243,9 +247,7 @@ def test_days_with_the_same_hours_share_a_graph():
         windows = [(0, 9999), [(10, 20), second_day], [(30, 40), (1470, 1480)]]
         instance = Instance(prize=[0, 1, 1], travel=np.ones((3, 3)), windows=windows)
         fleet = Fleet(instance, vehicles=[Vehicle(shift=(0, 60), day=1), Vehicle(shift=(1440, 1500), day=2)])
-        return [
-            g.vehicles for g in relax(fleet, instance.prize, Quota(instance.required, 0), math.inf).graphs
-        ]
+        return [graph.vehicles for graph in relaxed(fleet).graphs]
 
     assert graphs((1450, 1460)) == [(0, 1)]
     assert graphs((1450, 1455)) == [(0,), (1,)]

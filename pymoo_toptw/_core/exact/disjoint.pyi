@@ -5,6 +5,6 @@ from ..core.deadline import Deadline
 
 class Packer:
     def __init__(
-        self, problem: PackingProblem, cutoff: float, offer: Callable[[list[int]], float], deadline: Deadline
+        self, problem: PackingProblem, target: float, offer: Callable[[list[int]], float], deadline: Deadline
     ) -> None: ...
     def search(self) -> None: ...
