@@ -20,10 +20,11 @@ _FROM, _TO = (
 )
 _PLACE = "location place depot address node stop point at ort lieu lugar "
 # Stems for `has` and `only`.
+_COST = rf"{COST} \brate\b price preis tarif stundensatz"
 _MAX = "max maximum maximal maxima limit limite longest"
 _DISTANCE = "km kms kilomet mi mile miles mileage distanc dist strecke entfernung"
 _HOUR = "h hr hrs hour hourly min minute minutes std stunde heure horaire hora"
-_DRIVING = "drive driving travel road fahrt fahrzeit lenkzeit conduite conduccion"
+_DRIVING = r"\bdrive\b driving travel road fahrt fahrzeit lenkzeit conduite conduccion"
 _OVERTIME = "overtime ot uberstunde ueberstunde supplementaires horas_extra"
 _RELOAD = "reload refill restock nachlad rechargement recarga"
 _HAS_DIGITS = says(r"\d")
@@ -54,24 +55,26 @@ def _by_pattern(name: str, *patterns: str, fit: CellTest = _HAS_DIGITS) -> Field
 FLEET: Vocabulary = (
     _by_pattern("overtime_after", has(_OVERTIME, "after from start starts threshold beyond ab nach apres")),
     _by_pattern("overtime", has(_OVERTIME, but=f"{_MAX} allowed")),
-    _by_pattern("cost_per_km", has(COST, _DISTANCE, but=_MAX), only("per_km per_mile")),
-    _by_pattern("cost_per_driving_hour", has(COST, _DRIVING, f"{_HOUR} time zeit", but=_MAX)),
+    _by_pattern("cost_per_km", has(_COST, _DISTANCE, but=_MAX), only("per_km per_mile")),
+    _by_pattern("cost_per_driving_hour", has(_COST, _DRIVING, f"{_HOUR} time zeit", but=_MAX)),
     _by_pattern(
         "cost_per_hour",
-        has(f"{COST} wage pay lohn", _HOUR, but=f"{_MAX} {_RELOAD} wait late idle"),
+        has(f"{_COST} wage pay lohn", _HOUR, but=f"{_MAX} {_RELOAD} wait late idle"),
         only("per_hour"),
     ),
     _by_pattern(
         "fixed_cost",
-        has(COST, "fixed fix fixe fijo daily day base route shift vehicle", but=f"{_MAX} budget"),
+        has(
+            _COST, "fixed fix fixe fijo daily day base route shift vehicle", but=f"{_MAX} budget price preis"
+        ),
         only("fixkosten tagessatz"),
     ),
     _by_pattern(
         "max_distance",
-        has(_MAX, _DISTANCE, but=f"speed kmh per_h {COST}"),
+        has(_MAX, _DISTANCE, but=f"speed kmh per_h {_COST}"),
         only("range reichweite autonomie autonomia", f"{_DISTANCE} in daily"),
     ),
-    _by_pattern("max_travel", has(_MAX, _DRIVING, but=f"speed {COST} continuous break")),
+    _by_pattern("max_travel", has(_MAX, _DRIVING, but=f"speed {_COST} continuous break")),
     _by_pattern("profile", only("profile profil perfil", "routing osrm vehicle travel"), fit=str),
     _by_pattern("reload_time", has(_RELOAD, f"{_HOUR} time duration dauer zeit duree", but="times")),
     _by_pattern("reload_at", has(_RELOAD, f"{_PLACE} hub where"), fit=str),

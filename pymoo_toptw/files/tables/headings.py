@@ -72,7 +72,8 @@ def key(heading: Cell) -> str:
 def phrase(heading: Cell) -> str:
     """Join a heading's words by spaces. A slash is "per" and a currency "cost", so €/km is "per km cost"."""
     text = shown(heading)[:200]
-    return " ".join([*words(text.replace("/", " per "))[:16], *["cost"] * bool(currency_in(text))])
+    is_money = currency_in(re.sub(r"\b[A-Za-z]{2}\b", "", text))  # Fr is more likely Friday than francs.
+    return " ".join([*words(text.replace("/", " per "))[:16], *["cost"] * bool(is_money)])
 
 
 def unit(heading: Cell) -> float | None:

@@ -51,11 +51,13 @@ class Orders(NamedTuple):
     Attributes:
         columns: The option `columns` for this grid.
         split: The numbers of the rows that have a pickup.
+        labels: The positions of the columns that were added or went into them, which no note need list.
     """
 
     grid: Grid
     columns: dict[str, str]
     split: set[int]
+    labels: set[int]
 
 
 @dataclass(frozen=True)
@@ -68,27 +70,31 @@ class _Column:
 
 def split_orders(grid: Grid, options: Options) -> Orders | None:
     """Return None unless the table has columns for both places of an order."""
-    _, position = find_header(grid.rows[: 1 if grid.free_keys else None], STOPS, {})
-    if not any(
-        _side(heading)[0] == "pickup" for row in grid.rows[position : position + 1] for heading in row.cells
-    ):
+    stated = options.columns or {}
+    _, position = find_header(grid.rows[: 1 if grid.free_keys else None], STOPS, stated)
+    header = grid.rows[position].cells if grid.rows else []
+    chosen = {k: field for field, heading in stated.items() for k in columns_headed(header, heading)}
+    if stated.get("order") == "" or _LOCATING.intersection(chosen.values()):
+        return None  # The user has made each row one visit.
+    if not any(_side(heading)[0] == "pickup" for heading in header):
         return None
-    table = Table(grid, STOPS, decimal=options.decimal, ignored=options.ignore_columns)
-    chosen = {
-        k: f for f, heading in (options.columns or {}).items() for k in columns_headed(table.header, heading)
-    }
-    if _LOCATING.intersection(chosen.values()):  # A chosen position makes each row one visit.
-        return None
+    known = {field: heading for field, heading in stated.items() if not heading or field in chosen.values()}
+    table = Table(grid, STOPS, known, options.decimal, options.ignore_columns)
     columns = [_column(table, k, chosen.get(k)) for k, heading in enumerate(table.header) if heading != ""]
-    read = [column for column in columns if column.position not in table.ignored]
-    pickup, delivery = ({c.field for c in read if (c.side == "pickup") == side} for side in (True, False))
-    places = _PLACES if pickup & _LOCATING or not options.has_matrix else ({"name"},)
-    if not any(fields <= pickup & delivery for fields in places):
+    if not _has_two_places([column for column in columns if column.position not in table.ignored], options):
         return None
     table.check()
     if table.faults and not options.skip_faulty_rows:
         table.refuse_faults("--skip-faulty-rows plans without them")
     return _Splitter(table, columns, options).orders()
+
+
+def _has_two_places(columns: list[_Column], options: Options) -> bool:
+    """A position that names no side is the delivery's. Beside a matrix, two addresses are enough."""
+    pickup, delivery, neither = ({c.field for c in columns if c.side == side} for side in (*SIDES, None))
+    if options.has_matrix and not _LOCATING & (pickup | delivery | neither):
+        return "name" in pickup & delivery
+    return any(fields <= pickup & (delivery | neither) for fields in _PLACES)
 
 
 def _side(heading: Cell) -> tuple[Side | None, str]:
@@ -181,7 +187,9 @@ class _Splitter:
         columns = {**(self.options.columns or {}), "name": NAME, "id": ID}
         if self.label is not None:
             columns["order"] = shown(table.header[self.label])
-        return Orders(grid, columns, split)
+        sources = enumerate(zip(*self.sources.values(), strict=True), start=2)
+        addresses = {k for k, own in sources if {*own} & {*self.addresses.values()} - {None}}
+        return Orders(grid, columns, split, {0, 1, *addresses})
 
     def _label(self, columns: list[_Column]) -> int | None:
         """Choose the column that names the orders: the user's, or else one in which no label repeats."""

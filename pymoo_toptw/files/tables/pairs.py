@@ -7,12 +7,12 @@ from collections.abc import Collection, Sequence
 from ...model import Pair
 from ..contents import Contents
 from ..messages import short_list
-from ..values.cells import Cell, fold, is_missing, plain, quoted, shown
+from ..values.cells import Cell, fold, is_missing, plain, quoted, shown, tidy
 from ..values.status import SIDES, Side, side_of
-from .cell_tests import filled, share_accepted
+from .cell_tests import filled, says, share_accepted
 from .column_tests import refers_to_rows
 from .headings import phrase
-from .inference import has, only
+from .inference import claim, has, only
 from .table import Table
 
 _NUMBER = "id no nr num number numero nummer ref reference code de key"
@@ -23,6 +23,9 @@ ORDER_NUMBER = only(
     _NUMBER,
 )
 _KIND = has("type typ kind action activity operation role task stop pickup art tipo") + "|p (?:per )?d$"
+_LOAD = only(
+    "load weight quantity qty amount gewicht menge poids peso", "pair order shipment in kg t l lb lbs"
+)
 _SINGLE = "Leave the order number empty for a stop that is served from the depot"
 
 
@@ -42,13 +45,13 @@ class Pairing:
         self.pairs: list[tuple[int, int]] = []
         self.sides: list[Side | None] = [None] * len(table)
         self._kind = None if split is not None else self._kind_column()
-        if split is not None:
-            self._join_split_rows(split)
-            return
         if self._kind is not None:
             self.sides = list(map(side_of, table.column(self._kind)))
-        if (position := self._order_column()) is not None:
+        if split is not None:
+            self._join_split_rows(split)
+        elif (position := self._order_column()) is not None:
             self._join_orders(position)
+        self._arrange_loads()
 
     @property
     def partners(self) -> dict[int, int]:
@@ -58,14 +61,16 @@ class Pairing:
         """Move the demand of each pair into its load, and that of any other pickup into its returns."""
         table, contents = self.table, self.contents
         demand = contents.demand = list(contents.demand or ())
-        pairs = []
+        field, pairs = "load" if "load" in table else "demand", []
+        stated = table.amounts(field, contents.units["demand"])[0] if field == "load" else demand
         for pickup, delivery in self.pairs:
-            loads = demand[pickup], demand[delivery]
+            loads = stated[pickup] or 0.0, stated[delivery] or 0.0
             if 0 < min(loads) < max(loads):
                 cause = f"{loads[1]:g} is delivered, but {loads[0]:g} is picked up in {table.place(pickup)}"
-                table.fault(delivery, "demand", cause)
+                table.fault(delivery, field, cause)
             pairs.append(Pair(pickup, delivery, max(loads)))
-            demand[pickup] = demand[delivery] = 0.0
+            if field == "demand":
+                demand[pickup] = demand[delivery] = 0.0
         contents.pairs = pairs
         collected = [k for k, side in enumerate(self.sides) if side == "pickup" and demand[k]]
         if (collected := [k for k in collected if k not in self.depots]) and self._kind is not None:
@@ -77,6 +82,22 @@ class Pairing:
                 "These pickups share no order number with a delivery, so their loads go back to the depot: "
                 f"{short_list([table.place(k) for k in collected])}."
             )
+
+    def _arrange_loads(self) -> None:
+        """If no pair has a demand, look for a second column of loads. A delivery's load may be negative."""
+        table, rows = self.table, self.partners
+        demand = table.cells("demand")
+        if rows and all(is_missing(demand[k]) or plain(demand[k]) == "0" for k in rows):
+            claim(
+                table,
+                "load",
+                _LOAD,
+                lambda cells, _: share_accepted((cells[k] for k in rows), says(r"\d")) >= 0.5,
+            )
+        position = table.columns.get("load", table.columns.get("demand"))
+        for cells in (table.rows[delivery].cells for _, delivery in self.pairs):
+            if position is not None and position < len(cells) and _is_negative(cells[position]):
+                cells[position] = tidy(cells[position]).removeprefix("-")
 
     def _kind_column(self) -> int | None:
         """Find the column that says pickup or delivery. Under a heading such as "type", P and D do too."""
@@ -117,6 +138,8 @@ class Pairing:
         for k, cell in enumerate(self.table.column(position)):
             for number in () if is_missing(cell) else dict.fromkeys(re.split(r" ?[;|] ?|, ", fold(cell))):
                 rows[number].append(k)
+        if len(rows.get("0", ())) > 2:  # A program writes 0 for no number.
+            del rows["0"]
         # A depot may have a number of its own, such as 0.
         return {number: own for number, own in rows.items() if not self.depots.issuperset(own)}
 
@@ -226,9 +249,6 @@ class Pairing:
         self.pairs.append((pickup, delivery))
         if names[pickup] == names[delivery]:
             names[pickup], names[delivery] = f"{names[pickup]} pickup", f"{names[delivery]} delivery"
-        if _is_negative(load := table.rows[delivery].cell(table.columns.get("demand"))):
-            unsigned = -load if isinstance(load, float) else load.replace("\u2212", "-").replace("-", "", 1)
-            table.rows[delivery].cells[table.columns["demand"]] = unsigned
 
 
 def _is_negative(cell: Cell) -> bool:

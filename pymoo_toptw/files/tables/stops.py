@@ -25,7 +25,7 @@ from .lateness import due_heading, read_lateness
 from .limits import read_uses
 from .meanings import ANY, STOP_MEANINGS
 from .openings import find_openings, join_openings, warn_of_repeated_places
-from .orders import split_orders
+from .orders import Orders, split_orders
 from .pairs import Pairing
 from .places import read_places
 from .relations import after_heading, read_after, read_groups
@@ -49,12 +49,11 @@ _ZONE = (
 
 def read_stops(grid: Grid, options: Options) -> Contents:
     """Read a table. If the columns found by their cells contradict the rest, they are only warned of."""
-    split = None
     if orders := split_orders(grid, options):
-        grid, options, split = orders.grid, replace(options, columns=orders.columns), orders.split
+        grid, options = orders.grid, replace(options, columns=orders.columns)
     infer_columns(table := _table(grid, options), STOP_MEANINGS)
     try:
-        contents = _read(table, options, split)
+        contents = _read(table, options, orders)
         if table.by_cells:  # Inferred hours may leave the depot closed, which only the vehicles show.
             vehicles(replace(contents, notes=[], warnings=[], resources=dict(contents.resources)), options)
         return contents
@@ -62,7 +61,7 @@ def read_stops(grid: Grid, options: Options) -> Contents:
         if table.by_cells:
             with suppress(ValueError):
                 infer_columns(table := _table(grid, options), STOP_MEANINGS, unused=False)
-                return _read(table, options, split)
+                return _read(table, options, orders)
         raise
 
 
@@ -75,7 +74,7 @@ def _table(grid: Grid, options: Options) -> Table:
     return new_table({**table.chosen, **headings}) if headings else table
 
 
-def _read(table: Table, options: Options, split: Collection[int] | None) -> Contents:
+def _read(table: Table, options: Options, orders: Orders | None) -> Contents:
     has_header = table.grid.free_keys or (len(table.header) > 2 and not options.has_matrix)
     if not (table.columns or table.recognised or (has_header and table.rows)):
         raise ValueError(
@@ -94,7 +93,7 @@ def _read(table: Table, options: Options, split: Collection[int] | None) -> Cont
     depots = {node for spec in specs for node in depots_of(spec, own)}
     _read_times(table, contents, options, depots)
     _arrange_loads(table, specs)
-    pairing = Pairing(table, contents, depots, split)
+    pairing = Pairing(table, contents, depots, orders.split if orders else None)
     merged = find_openings(table, contents, {*depots, *pairing.partners})
     _read_prizes(table, contents, depots, pairing.partners, merged)
     _read_loads(table, contents, specs, starts)
@@ -117,6 +116,7 @@ def _read(table: Table, options: Options, split: Collection[int] | None) -> Cont
     else:
         _add_messages(table, contents, specs, depots)
         drop_visits_at_starts(table, contents, set(starts))
+    table.unlisted |= orders.labels if orders else set()
     contents.columns = table.keep(options.keep_columns)
     contents.rows = [table.place(k) for k in range(len(table))]
     notes, warnings = table.messages()
@@ -196,7 +196,7 @@ def _read_loads(table: Table, contents: Contents, specs: Sequence[VehicleSpec], 
             f"{table.heading('returns')} is read as goods that a stop sends back to the depot."
         )
     contents.units["demand"] = unit
-    if not table.fields("demand|returns") or all(spec.capacity for spec in specs):
+    if not table.fields("demand|returns|load") or all(spec.capacity for spec in specs):
         table.columns.pop("capacity", None)  # Without a demand, it is the capacity of a venue.
     contents.vehicles = [replace(contents.vehicles[0], capacity=_capacity(table, starts, unit))]
 

@@ -38,6 +38,7 @@ class Table:
         by_cells: The fields that were found by their cells, because their headings are not known.
         lenient: The fields in which a cell that cannot be read is ignored with a warning.
         faults: Per row, what cannot be read.
+        unlisted: The positions of the columns that the notes call neither used nor ignored.
     """
 
     def __init__(
@@ -85,7 +86,7 @@ class Table:
         self.faults: dict[int, list[str]] = {}
         self._remarks: dict[str, dict[str, None]] = {}
         self._wrong_width: set[int] = set()
-        self._kept: list[int] = []
+        self.unlisted: set[int] = set()
 
     def check(self) -> None:
         """Check that there are rows, and that each has as many cells as the header."""
@@ -129,6 +130,7 @@ class Table:
 
     def keep(self, headings: Iterable[str]) -> dict[str, list[str]]:
         """Return the text of the columns with these headings. "*" stands for all that are not read."""
+        kept: list[int] = []
         for heading in headings:
             unread = sorted({*self.unused(), *self.ignored})
             if (
@@ -137,8 +139,9 @@ class Table:
             ):
                 known = short_list([shown(cell) for cell in self.header], 20)
                 raise ValueError(f"keep_columns: no column is headed {quoted(heading)}, among {known}")
-            self._kept += found
-        return {shown(self.header[k]): list(map(shown, self.column(k))) for k in self._kept}
+            kept += found
+        self.unlisted |= set(kept) - set(self.columns.values())
+        return {shown(self.header[k]): list(map(shown, self.column(k))) for k in kept}
 
     def place(self, k: int, field: str | None = None) -> str:
         name = tidy(shown(self._cell(self.rows[k], "name"))[:40])
@@ -257,10 +260,11 @@ class Table:
 
     def _column_notes(self) -> list[str]:
         order = {field.name: k for k, field in reversed(list(enumerate(self.vocabulary)))}
-        fields = sorted(self.columns, key=lambda field: order.get(re.split(r"[\d:]", field)[0], len(order)))
+        listed = (field for field, k in self.columns.items() if k not in self.unlisted)
+        fields = sorted(listed, key=lambda field: order.get(re.split(r"[\d:]", field)[0], len(order)))
         notes = [f"Columns used: {', '.join(map(self._use, fields))}."]
         if ignored := [
-            shown(self.header[k]) for k in sorted({*self.unused(), *self.ignored} - {*self._kept})
+            shown(self.header[k]) for k in sorted({*self.unused(), *self.ignored} - self.unlisted)
         ]:
             notes.append(f"Columns ignored: {short_list(ignored, 30)}.")
         return notes

@@ -24,21 +24,21 @@ VISIT = (
     "visit visiting stop job task work service delivery pickup arrival arrive appointment customer site "
     "liefer lieferung besuch besuchs ankunft termin visite livraison arrivee passage visita entrega llegada "
 )
-COST = "cost costs rate price fee charge kosten satz preis cout tarif coste costo "
 _PLACE = (
     "geometry geo location position center centre coord coords coordinate coordinates gps point decimal "
     "degrees dd wgs 84 stop site place customer delivery address "
 )
 _OF_A_STOP = "stop place site customer client job kunde kunden lieu lugar cliente "
 
-_LATE = "late lateness delay tardiness verspatung verspaetung retard retraso"
+COST = "cost costs fee kosten cout coste costo"
+_LATE = r"\blate\b lateness delay tardiness verspatung verspaetung retard retraso"
 _AMOUNT = "weight load quantity qty amount demand volume units menge gewicht poids peso kg t l lb lbs m_3"
 _RETURNS = (
     only("return backhaul empties retoure retour leergut rucknahme devolucion", f"{_AMOUNT} in"),
     has(_AMOUNT) + only("pickup pick_up collect", f"{_AMOUNT} in"),
 )
 _LATE_COST = (
-    has(_LATE, f"{COST} penalty strafe penalite", but="pay payment cancel max"),
+    has(_LATE, f"{COST} charge penalty strafe penalite", but="pay payment cancel max"),
     has("per_min per_minute per_h per_hour") + only(f"penalty {_LATE}", "per min minute h hour cost"),
 )
 
@@ -223,7 +223,7 @@ STOPS: Vocabulary = (
         + only("grace", "period min minutes"),
     ),
     # The readers of these look for their columns among those that are left.
-    *(Field(name) for name in ("group", "after", "order", "kind", "due", "zone")),
+    *(Field(name) for name in ("group", "after", "order", "kind", "load", "due", "zone")),
     # These have no headings of their own. `meanings.py` finds them by their cells.
     *(Field(name) for name in ("open_days", "earliest", "deadline", "depot")),
     *(Field(name, repeats=True) for name in ("closed", "status", "skip")),

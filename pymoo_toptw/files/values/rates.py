@@ -117,7 +117,11 @@ def _timed_rate(text: str, per: str) -> TimedRate | None:
         return None
     found = _TIMED_RATE.search(text) or re.search(rf"(?:(?<=\bat )|(?<=[@=])|(?<=[@=] )){_MONEY}$", text)
     rate = found and parse_rate(found[0], per)
-    rest = " ".join(_FILLER.sub(" ", text.replace(found[0], " ", 1) if found else text).split())
+    if rate and per == "min" and not _RATE.fullmatch(found[0] if found else ""):
+        rate = rate._replace(size=0)  # Like a bare length, a bare cost of lateness is in the stops' own unit.
+    rest = " ".join(
+        _FILLER.sub(" ", f"{text[: found.start()]} {text[found.end() :]}" if found else text).split()
+    )
     try:
         length = parse_duration(rest, Numbers()) if rest else None
     except ValueError:

@@ -38,6 +38,7 @@ def rates(costs):
         ("mileage rate", "0.45", Costs(per_distance=0.45 / MILE)),
         ("cost per hour", "30", Costs(per_duration=0.5)),
         ("Hourly wage", "$30", Costs(per_duration=0.5)),
+        ("Driver cost per hour", "30", Costs(per_duration=0.5)),
         ("Stundensatz", "30", Costs(per_duration=0.5)),
         ("cost/min", "0.5", Costs(per_duration=0.5)),
         ("cost per hour", "0.5 a minute", Costs(per_duration=0.5)),

@@ -45,6 +45,7 @@ def test_without_a_most_a_visit_may_be_late_all_day(table):
         ("opens|closes|late cost|max delay (min)", "9:00|10:00|2|15", {}, (((540, 615),), 600, 2)),
         ("opens|due|late cost", "9:00|10:00|3", {"late": "30 min at 2"}, (((540, 630),), 600, 3)),
         ("opens|due", "9:00|10:00", {"late": "30 min at 2"}, (((540, 630),), 600, 2)),
+        ("due", "50", {"late": "10 at 1"}, (((0, 60),), 50, 1)),
         ("due|late cost", "0|2", {}, (((0, math.inf),), 0, 2)),
         ("due|late cost", "0:00|2", {}, (((0, math.inf),), 0, 2)),
         ("due|late cost", "5:00|2", {"twelve_hour": True}, (((0, math.inf),), 1020, 2)),
@@ -73,6 +74,11 @@ def test_without_a_cost_due_is_a_closing_time(table):
     assert terms(table("name|opens|due", "Yard||", "A|9:00|10:00")) == (((540, 600),), math.inf, 0)
     source = table("name|due|late cost", "Yard||", "A|10:00|", "B|10:00|2")
     assert terms(source) == (((0, 600),), 600, 0)
+
+
+def test_latest_is_not_late(table):
+    source = table("name|Latest price|latest allowed arrival", "Yard||", "A|3|10:00")
+    assert terms(source) == (((0, 600),), math.inf, 0)
 
 
 def test_the_option_keeps_closing_times_beside_due_times(table):

@@ -87,6 +87,7 @@ def test_after_may_still_be_a_time(table):
         ("name|Order No.|P/D|load", "Yard|0||", "Inn|7|D|", "Mill|7|P|4", "C|||2"),
         ("name|shipment id|load", "Yard||", "Inn|7|-4", "Mill|7|4", "C||2"),
         ("name|order|load", "Yard||", "Drop at Inn|7|4", "Pickup at Mill|7|4", "C||2"),
+        ("name|order|type|demand|load", "Yard||||", "Inn|7|delivery|0|-4", "Mill|7|pickup|0|4", "C|||2|"),
         ("job id|action|load", "Yard||", "7|drop-off|4 kg", "7|collection|4000 g", "|service|2 kg"),
     ],
 )
@@ -142,6 +143,20 @@ def test_headings_of_the_two_sides(write, header):
     instance = load(write(f"{header}\nYard;0;0;0;0;;\nA;1;2;3,5;4;8:00-9:00;10:00-11:00\n")).instance
     assert (instance.pairs, instance.coords.tolist()) == ((Pair(1, 2),), [[0, 0], [1, 2], [3.5, 4]])
     assert instance.windows[1:] == (((480, 540),), ((600, 660),))
+
+
+def test_orders_as_records_beside_a_matrix():
+    records = [{"id": "Yard"}, {"id": 7, "pickup": {"address": "Mill"}, "delivery": {"address": "Inn"}}]
+    labelled = [
+        ["", "7 delivery", "7 pickup", "Yard"],
+        ["7 delivery", 0, 1, 2],
+        ["7 pickup", 3, 0, 4],
+        ["Yard", 5, 6, 0],
+    ]
+    instance = load(records, matrix=labelled).instance
+    assert (instance.pairs, instance.travel[1, 2]) == ((Pair(1, 2),), 3)
+    museums = [{"name": "Hotel"}, {"name": "Louvre", "collection": "art"}]
+    assert len(load(museums, matrix=[[0, 1], [1, 0]]).instance) == 2
 
 
 def test_a_chosen_position_makes_each_row_one_visit(write):
