@@ -55,6 +55,12 @@ def referee_sets(data):
     return _beside(data, "referee_sets")
 
 
+@pytest.fixture(scope="session")
+def referee_variants(data, referee_sets):
+    """The same for pcvrptw/, sop/, lilim/ and mtrpp/. It imports `referee_sets`."""
+    return _beside(data, "referee_variants")
+
+
 def _beside(data, name):
     path = data.parent / f"{name}.py"
     if not path.is_file():

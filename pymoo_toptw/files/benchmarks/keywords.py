@@ -1,6 +1,6 @@
-"""The syntax of VRPLIB: settings, and sections of rows. An unknown keyword is refused by name."""
+"""The syntax of TSPLIB: settings, and sections of rows. An unknown keyword is refused by name."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from ...model import check_size, checks
 from ..messages import prefix_errors
@@ -9,24 +9,26 @@ from ..values.numbers import Numbers
 from .lines import Line, in_order
 
 REMARKS = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "TSP_SOLUTION"}
-SETTINGS = {"TYPE", "DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "COST_LIMIT"}
-SETTINGS |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
-SECTIONS = {
-    "NODE_COORD",
-    "DISPLAY_DATA",
-    "DEMAND",
-    "TIME_WINDOW",
-    "SERVICE_TIME",
-    "PRIZE",
-    "DEPOT",
-    "EDGE_WEIGHT",
-}
+# Every layout with this syntax states its nodes and their distances by these keywords.
+METRIC_SETTINGS = {"TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
+METRIC_SECTIONS = {"NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT"}
+NOT_PER_NODE = {"DEPOT", "EDGE_WEIGHT", "GTSP_SET"}
 
 
 class Keywords:
-    """The settings and sections of a file, and the ids of its nodes."""
+    """The settings and sections of a file, and the ids of its nodes.
 
-    def __init__(self, lines: Iterator[Line]) -> None:
+    Args:
+        lines: The file.
+        settings: The settings that the layout allows.
+        sections: The sections that it allows, without "_SECTION".
+        marks_end: Whether a whole file has a DEPOT_SECTION or EOF.
+    """
+
+    def __init__(
+        self, lines: Iterator[Line], settings: Collection[str], sections: Collection[str], marks_end: bool
+    ) -> None:
+        self._known_settings, self._known_sections = settings, sections
         self.settings: dict[str, str] = {}
         self.sections: dict[str, list[Line]] = {}
         rows: list[Line] | None = None
@@ -39,10 +41,10 @@ class Keywords:
             else:
                 rows.append(line)
         else:
-            if "DEPOT" not in self.sections:
+            if marks_end and "DEPOT" not in self.sections:
                 raise ValueError("the file is cut off: it has neither a DEPOT_SECTION nor EOF")
         self.nodes = checks.whole("DIMENSION", self.whole("DIMENSION"), 1)
-        per_node = (rows for name, rows in self.sections.items() if name not in ("DEPOT", "EDGE_WEIGHT"))
+        per_node = (rows for name, rows in self.sections.items() if name not in NOT_PER_NODE)
         self.ids = sorted(row.whole(0) for row in next(per_node, []))
 
     def _keyword(self, line: Line) -> list[Line] | None:
@@ -51,9 +53,11 @@ class Keywords:
         section = key.removesuffix("_SECTION").replace("NODE_SCORE", "PRIZE")
         if key in self.settings or (key != section and section in self.sections):
             raise ValueError(f"{key} occurs twice")
-        if key.endswith("_SECTION") and section in SECTIONS and not value:
+        # The heading of GTSP_SET_SECTION goes on with the names of its columns.
+        is_heading = not value or (section == "GTSP_SET" and value[0].isalpha())
+        if key.endswith("_SECTION") and section in self._known_sections and is_heading:
             return self.sections.setdefault(section, [])
-        if key in SETTINGS:
+        if key in self._known_settings:
             self.settings[key] = value
             check_size(self.whole("DIMENSION", "0"))
         elif key not in REMARKS:

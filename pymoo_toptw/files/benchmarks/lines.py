@@ -9,7 +9,7 @@ from ...model import check_size
 from ...model.checks import Floats, Window
 from ..messages import prefix_errors
 from ..values.clock import Time, span
-from ..values.numbers import Numbers, ungrouped
+from ..values.numbers import Numbers, is_number, ungrouped
 
 
 class Line(NamedTuple):
@@ -46,6 +46,13 @@ def split_lines(text: str) -> Iterator[Line]:
         number, position = number + text.count("\n", position, match.start()), match.start()
         if not match[0].startswith("#"):
             yield Line(number, match[0].split())
+
+
+def begins_with_numbers(head: list[Line], *counts: int) -> bool:
+    """Tell whether the first lines hold only numbers, and so many each."""
+    first = head[: len(counts)]
+    shape = tuple(len(line.words) for line in first)
+    return shape == counts and all(is_number(word) for line in first for word in line.words)
 
 
 def in_order(ids: Sequence[int], places: Sequence[str]) -> list[int]:

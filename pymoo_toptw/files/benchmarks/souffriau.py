@@ -9,8 +9,7 @@ import numpy as np
 from ...model import MAX_NODES, Vehicle, checks
 from ...model.checks import Window
 from ..contents import Contents
-from ..values.numbers import is_number
-from .lines import Line, counted_rows, in_order, literature_rounding
+from .lines import Line, begins_with_numbers, counted_rows, in_order, literature_rounding
 
 RESOURCES = ("fee", *(f"type {k}" for k in range(1, 11)))
 HEADER, DEPOT, STOP = 2 + len(RESOURCES), 7, 11 + len(RESOURCES)  # Each kind of row has so many numbers.
@@ -18,8 +17,7 @@ HEADER, DEPOT, STOP = 2 + len(RESOURCES), 7, 11 + len(RESOURCES)  # Each kind of
 
 def is_souffriau(head: list[Line]) -> bool:
     """Look for a line of 13 numbers, followed by the depot's 7."""
-    shape = [len(line.words) for line in head[:2]]
-    return shape == [HEADER, DEPOT] and all(is_number(word) for line in head[:2] for word in line.words)
+    return begins_with_numbers(head, HEADER, DEPOT)
 
 
 def read_souffriau(lines: Iterator[Line]) -> Contents:

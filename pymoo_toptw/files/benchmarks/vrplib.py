@@ -5,14 +5,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...model import MAX_NODES, Vehicle, checks
+from ...model import MAX_NODES, Costs, Vehicle, checks
 from ...model.checks import Floats, Window
 from ..contents import Contents, Rounding
 from ..values.numbers import quick_row
-from .keywords import Keywords
+from .keywords import METRIC_SECTIONS, METRIC_SETTINGS, Keywords
 from .lines import Line, literature_rounding
 from .metrics import geographical, lon_lat, pseudo_euclidean
 
+SETTINGS = {*METRIC_SETTINGS, "VEHICLES", "CAPACITY", "SERVICE_TIME", "COST_LIMIT"}
+SECTIONS = {*METRIC_SECTIONS, "DEMAND", "TIME_WINDOW", "SERVICE_TIME", "PRIZE", "DEPOT"}
 TYPES = {
     "OP",
     "TOP",
@@ -44,13 +46,11 @@ def is_vrplib(head: list[Line]) -> bool:
 
 
 def read_vrplib(lines: Iterator[Line]) -> Contents:
-    file = Keywords(lines)
+    file = Keywords(lines, SETTINGS, SECTIONS, marks_end=True)
     kind = file.choice("TYPE", TYPES, default="TOP")
-    metric = file.choice("EDGE_WEIGHT_TYPE", {*ROUNDINGS, *FORMULAS, "EXPLICIT"})
-    if metric != "EXPLICIT" and "EDGE_WEIGHT" in file.sections:
-        raise ValueError(f"there is an EDGE_WEIGHT_SECTION, but EDGE_WEIGHT_TYPE is {metric}, not EXPLICIT")
+    metric, coords, travel = read_distances(file)
     timed = kind.endswith("TW") or "TIME_WINDOW" in file.sections
-    coords, depot, prize = _coords(file, metric), _depot(file), file.column("PRIZE")
+    depot, prize = _depot(file), file.column("PRIZE")
     by_literature = coords is not None and timed and metric == "EUC_2D"
     return Contents(
         names=[str(node) for node in file.ids],
@@ -59,12 +59,23 @@ def read_vrplib(lines: Iterator[Line]) -> Contents:
         windows=_windows(file) if timed else [None] * len(file.ids),
         demand=file.column("DEMAND") if "DEMAND" in file.sections else None,
         coords=coords,
-        travel=_travel(file, metric, coords),
+        travel=travel,
         vehicles=[Vehicle(depot, depot, _cost_limit(file, timed), file.amount("CAPACITY"))]
         * checks.whole("VEHICLES", file.whole("VEHICLES", "1"), 1, MAX_NODES),
         rounding=literature_rounding(np.asarray(coords)) if by_literature else ROUNDINGS.get(metric),
         notes=_notes(kind, metric, prize[depot]),
+        # The prize-collecting problems minimise the distance plus the prizes that are left out.
+        literature_costs=Costs(per_distance=1) if kind.startswith("PC") else None,
     )
+
+
+def read_distances(file: Keywords) -> tuple[str, Floats | None, Floats | None]:
+    """Return the EDGE_WEIGHT_TYPE, the coordinates, and the matrix unless distances are Euclidean."""
+    metric = file.choice("EDGE_WEIGHT_TYPE", {*ROUNDINGS, *FORMULAS, "EXPLICIT"})
+    if metric != "EXPLICIT" and "EDGE_WEIGHT" in file.sections:
+        raise ValueError(f"there is an EDGE_WEIGHT_SECTION, but EDGE_WEIGHT_TYPE is {metric}, not EXPLICIT")
+    coords = _coords(file, metric)
+    return metric, coords, _travel(file, metric, coords)
 
 
 def _notes(kind: str, metric: str, depot_score: float) -> list[str]:
