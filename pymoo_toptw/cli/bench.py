@@ -60,6 +60,9 @@ def bench(
         str | None, _option(f"Run one of {', '.join(SUITES)}, found in the folder.", metavar="NAME")
     ] = None,
     customers: Annotated[int | None, _option("Keep only the first N customers.", metavar="N")] = None,
+    objective: Annotated[
+        str | None, _option("With literature, prize-collecting files pay for distance.", metavar="NAME")
+    ] = None,
     out: Annotated[
         Path | None, _option("The results, to start or go on with; runs.csv by default.", metavar="CSV")
     ] = None,
@@ -89,7 +92,8 @@ def bench(
     problems = {name: name for name in _split(problem) or []} or None
     settings = _given(m=_numbers(m), algorithms=_split(algorithm), seeds=seeds, problem=problems)
     settings |= _given(seconds=time, cpu_seconds=cpu_time, evaluations=evaluations, generations=generations)
-    reading, running = _given(customers=customers), _given(out=out, jobs=jobs, scheduler=scheduler)
+    reading = _given(customers=customers, objective=objective)
+    running = _given(out=out, jobs=jobs, scheduler=scheduler)
     if recorded:
         if files or paper or suite is not None or settings or reading or running:
             raise ValueError("--from runs nothing: it goes only with --report, --plot and --control")
@@ -159,6 +163,8 @@ def _campaign(
 ) -> Campaign:
     if suite is None:
         return Campaign(files, **settings, **reading)
+    if "objective" in reading:
+        raise ValueError("a suite sets its objective itself: leave out --objective")
     if reading:
         raise ValueError("a suite sets the number of customers itself: leave out --customers")
     return Campaign.paper(files, **settings) if suite == PAPER else Campaign.suite(suite, files, **settings)

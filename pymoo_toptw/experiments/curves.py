@@ -12,7 +12,7 @@ import numpy as np
 from ..export.colours import colour
 from .budgets import Budget
 from .literature import Key
-from .scores import Results, Score, grouped, listed, matched_by_budget, score, shortfall, targets
+from .scores import Results, Score, gap_on, grouped, listed, matched_by_budget, score, targets
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,8 +85,8 @@ def _curve(
         for result in each.results:
             points = [point for point in result.trace if point.violation <= least_violation[each.key]]
             moments = [getattr(point, AXES[unit][0]) or 0 for point in points]
-            values = [each.value(point.prize, point.objective) for point in points]
-            runs.append(Steps(moments, [shortfall(value, target[each.key]) for value in values]))
+            gaps = [gap_on(each.key, each.value(point), target[each.key]) for point in points]
+            runs.append(Steps(moments, gaps))
         cases.append(runs)
     return Curve(cases, max(getattr(result, unit) or 0 for each in scores for result in each.results))
 

@@ -1,12 +1,16 @@
 """The shipped tables of published values, by fingerprint and m. tables/README.md gives their credit."""
 
 import csv
+import math
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
 Key = tuple[str, int]  # A case is identified by its instance's fingerprint and its number of routes.
+
+COST_SCALE = 10  # The prize-collecting literature multiplies distances and prizes by ten.
+DISTANCE_PRECISION = 1e-4  # The records' distances are published with four decimals.
 
 # The methods with published results on OPLib, and the credit for each.
 OPLIB_METHODS = {
@@ -20,6 +24,8 @@ OPLIB_METHODS = {
 class Reference:
     """What is known of a case. Prizes are as the literature counts them, the depot's score included.
 
+    Where a case has costs, its prizes here are profits.
+
     Attributes:
         panel: Whether the solver's constants were tuned on it.
         prize: The best prize known.
@@ -28,6 +34,9 @@ class Reference:
         proof: Who or what proved `prize` optimal; empty if nobody has.
         doubt: "doubtful" if no search of this project reaches `published`, and "excluded" if an upper bound
             rules that value out.
+        all_prizes: The sum of the prizes, if the literature minimises this less the profit. That is a plan's
+            distance plus the prizes that it leaves out.
+        distance: The record's distance, if the literature serves all stops and compares distances.
     """
 
     instance: str
@@ -41,6 +50,19 @@ class Reference:
     source: str
     proof: str
     doubt: str
+    all_prizes: float | None = None
+    distance: float | None = None
+
+    def cost(self, profit: float) -> float | None:
+        """Return what the prize-collecting literature minimises, in its unit, for a plan with this profit."""
+        return None if self.all_prizes is None else round(COST_SCALE * (self.all_prizes - profit), 6)
+
+    def excess_distance(self, distance: float) -> float | None:
+        """Return how much longer than the record a plan is, in per cent."""
+        if self.distance is None:
+            return None
+        is_record = math.isclose(distance, self.distance, abs_tol=DISTANCE_PRECISION)
+        return 0.0 if is_record else 100 * (distance / self.distance - 1)
 
 
 class PublishedRun(NamedTuple):
@@ -67,6 +89,7 @@ class PaperRow:
 
 @cache
 def references() -> dict[Key, Reference]:
+    objectives = _table("objectives.csv")
     return {
         key: Reference(
             instance=row["instance"],
@@ -80,6 +103,8 @@ def references() -> dict[Key, Reference]:
             source=row["source"],
             proof=row["proof"],
             doubt=row["doubt"],
+            all_prizes=_number(objectives.get(key, {}).get("all_prizes", "")),
+            distance=_number(objectives.get(key, {}).get("distance", "")),
         )
         for key, row in _table("reference.csv").items()
     }

@@ -73,10 +73,27 @@ def _legend(scores: Sequence[Score]) -> str:
         sentences.append("Optimal counts the same among the cases whose reference is proven optimal.")
     if any(reference.depot for reference in known):
         sentences.append("On OPLib every prize includes the depot's score, as published values do.")
+    if costly := {score.key for score in scores if score.has_costs and not score.by_objective}:
+        sentences.append(
+            f"On {counted(len(costly), 'case')} plans have costs."
+            " There all tables show the profit, which is the prize less the cost."
+        )
+    if any(reference.all_prizes for reference in known):
+        sentences.append(
+            "On the prize-collecting instances a gap is that in the literature's cost:"
+            " ten times the distance and the prizes that are left out."
+        )
+    if any(reference.distance for reference in known):
+        sentences.append(
+            "On Li and Lim's instances the gap is the share of the pairs that are left out."
+            " Longer is the excess over the record's distance in per cent, in the runs that serve all pairs."
+            " Distance breaks ties in the ranks, and reaching the reference takes the record's distance too."
+        )
     if own := {score.key for score in scores if score.by_objective}:
         sentences.append(
-            f"On {counted(len(own), 'case')} the objective F is not minus the prize."
-            " There all tables show F, and lower is better."
+            f"On {counted(len(own), 'case')} the objective F is not minus the "
+            + ("profit." if any(score.has_costs for score in scores) else "prize.")
+            + " There all tables show F, and lower is better."
         )
     return "".join(f" {sentence}" for sentence in sentences)
 
@@ -124,6 +141,12 @@ def _summary(scores: Sequence[Score], note: str) -> Table:
 def _summary_row(scores: Sequence[Score]) -> dict[str, str]:
     gaps = [gap for score in scores if (gap := score.gap(max(score.values))) is not None]
     proofs = [score.gap(max(score.values)) == 0 for score in scores if score.proven]
+    reached = sum(score.reaches_reference(score.best) for score in scores)
+    by_distance = [score for score in scores if score.reference and score.reference.distance]
+    excesses = [score.excess_distances for score in by_distance]
+    runs = sum(len(score.results) for score in by_distance)
+    by_profit = [score for score in scores if not score.by_objective]
+    has_costs = any(score.has_costs for score in by_profit)
     papers = [(score, score.paper) for score in scores if score.paper]
     if len(papers) < len(gaps):
         papers = []  # The paper's mean would be over other cases than ours.
@@ -132,11 +155,14 @@ def _summary_row(scores: Sequence[Score]) -> dict[str, str]:
         on_oplib = []
     return {
         "Cases": str(len(scores)),
-        "Mean prize": _mean(score.mean for score in scores if not score.by_objective),
+        "Mean prize": _mean(score.mean for score in by_profit if not has_costs),
+        "Mean profit": _mean(score.mean for score in by_profit if has_costs),
         "Mean F": _mean(score.shown(score.mean) for score in scores if score.by_objective),
         "Mean gap %": _mean(score.gap(score.mean) for score in scores),
         "Best gap %": _mean(gaps),
-        "Reached": f"{sum(gap <= 0 for gap in gaps)}/{len(gaps)}" if gaps else "",
+        "All served": f"{sum(map(len, excesses))}/{runs}" if runs else "",
+        "Longer %": _mean(fmean(own) for own in excesses if own),
+        "Reached": f"{reached}/{len(gaps)}" if gaps else "",
         "Optimal": f"{sum(proofs)}/{len(proofs)}" if proofs else "",
         "To best, s": _mean(score.seconds_to_best for score in scores),
         "Paper mean gap %": _mean(score.gap(paper.mean) for score, paper in papers),
@@ -155,7 +181,10 @@ def _cases(scores: Sequence[Score]) -> list[Table]:
         Table(
             f"m = {m}: {solver}",
             "",
-            [_case_row(each) | _paper_row(each) | _oplib_row(each) for each in members],
+            [
+                _case_row(each) | _objective_row(each) | _paper_row(each) | _oplib_row(each)
+                for each in members
+            ],
             ["Instance", "Status"],
         )
         for (m, solver), members in grouped(scores, lambda score: (score.m, score.solver)).items()
@@ -166,7 +195,7 @@ def _case_row(score: Score) -> dict[str, str]:
     seconds = [result.seconds_to_best for result in score.results]
     values = [score.shown(value) for value in score.values]
     highest = score.results[values.index(max(values))]
-    show = rounded if score.by_objective else plain
+    show = rounded if score.by_objective or score.has_costs else plain
     return {
         "Instance": score.name,
         "n": str(score.best.run.customers),
@@ -191,6 +220,20 @@ def _status(score: Score) -> dict[str, str]:
     )
     published = known.published if known and known.published != known.prize else None
     return {"Published": plain(published), "Status": "; ".join(status)}
+
+
+def _objective_row(score: Score) -> dict[str, str]:
+    """The means in the terms of a literature that compares costs or distances."""
+    row = dict.fromkeys(["Reference cost", "Mean cost", "Record distance", "Mean distance", "Longer %"], "")
+    known = score.reference
+    if known and known.prize is not None and (cost := known.cost(score.mean)) is not None:
+        row |= {"Reference cost": plain(known.cost(known.prize)), "Mean cost": rounded(cost)}
+    if known and known.distance:
+        complete = [result for result in score.results if score.excess_distance(result) is not None]
+        row["Record distance"] = fixed(known.distance)
+        row["Mean distance"] = _mean(result.distance for result in complete)
+        row["Longer %"] = _mean(score.excess_distances)
+    return row
 
 
 def _oplib_row(score: Score) -> dict[str, str]:

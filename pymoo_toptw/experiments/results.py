@@ -18,7 +18,7 @@ from ..model import checks
 from ..problem.tracing import TracePoint
 from .runs import Result, Run
 
-FORMAT = 2
+FORMAT = 3
 BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 
 
@@ -85,7 +85,7 @@ FORMAT_1_COLUMNS: dict[str, Callable[[str], Any]] = {
     "generations": _count,
     "routes": _routes,
 }
-COLUMNS = FORMAT_1_COLUMNS | {
+RUN_DETAILS: dict[str, Callable[[str], Any]] = {
     "problem": _text,
     "cpu_limit": _optional(_amount),
     "evaluation_limit": _optional(_count),
@@ -95,12 +95,23 @@ COLUMNS = FORMAT_1_COLUMNS | {
     "evaluations": _optional(_count),
     "cpu_seconds": _optional(_amount),
     "description": _text,
-    "trace": _trace,
 }
-COLUMNS_BY_FORMAT = {"1": FORMAT_1_COLUMNS, "2": COLUMNS}
+PLAN_DETAILS: dict[str, Callable[[str], Any]] = {
+    "cost": _optional(_amount, 0.0),
+    "profit": _optional(_finite),
+    "distance": _optional(_amount),
+    "reloads": _optional(_count, 0),
+}
+COLUMNS = FORMAT_1_COLUMNS | RUN_DETAILS | PLAN_DETAILS | {"trace": _trace}
+COLUMNS_BY_FORMAT = {
+    "1": FORMAT_1_COLUMNS,
+    "2": FORMAT_1_COLUMNS | RUN_DETAILS | {"trace": _trace},
+    "3": COLUMNS,
+}
+HEADERS = [",".join(columns).encode() for columns in COLUMNS_BY_FORMAT.values()]
 # The header of format 1. A results file of any format starts with these bytes.
-HEADER = ",".join(FORMAT_1_COLUMNS).encode()
-FULL_HEADER = ",".join(COLUMNS).encode()
+HEADER = HEADERS[0]
+FULL_HEADER = HEADERS[-1]
 
 
 def read_results(path: str | os.PathLike[str]) -> list[Result]:
@@ -117,7 +128,7 @@ def write_results(path: Path, results: Sequence[Result]) -> None:
 def appending(path: str | os.PathLike[str]) -> Iterator[tuple[list[Result], Callable[[Result], None]]]:
     """Open and lock a results file, new or old. Yields its runs, and a function that adds one.
 
-    A file of format 1 is first upgraded, so that it stays one table that any CSV reader can open.
+    A file of an earlier format is first upgraded, so that it stays one table that any CSV reader can open.
     """
     with ExitStack() as files:
         file = files.enter_context(_locked(_regular(path)))
@@ -130,7 +141,7 @@ def appending(path: str | os.PathLike[str]) -> Iterator[tuple[list[Result], Call
         content = content[:valid]
         if not content.endswith(b"\n"):
             _write(file, path, b"\n" if content else FULL_HEADER + b"\n")
-        if HEADER in map(bytes.strip, _lines(content)):
+        if any(line.strip() in HEADERS[:-1] for line in _lines(content)):
             if sys.platform == "win32":  # Windows cannot replace a file that is open.
                 file.close()
             write_atomically(Path(path), _upgraded(content))
@@ -189,26 +200,36 @@ def _write(file: BinaryIO, path: str | os.PathLike[str], content: bytes) -> None
 
 
 def _line(result: Result) -> bytes:
-    values = {"format": FORMAT, "visits": result.visits, **vars(result.run), **vars(result)}
+    values: dict[str, Any] = {"format": FORMAT, "visits": result.visits, "profit": result.profit}
+    values |= vars(result.run) | vars(result)
     values["time_limit"] = result.run.budget.seconds
     values["routes"] = json.dumps(result.routes, separators=(",", ":"))
     values["trace"] = json.dumps([astuple(point) for point in result.trace], separators=(",", ":"))
     cells = [values[column] for column in COLUMNS]
+    return _joined([spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in cells])
+
+
+def _joined(cells: Sequence[Any]) -> bytes:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in cells)
+    csv.writer(text, lineterminator="\n").writerow(cells)
     return text.getvalue().encode()
 
 
+def _cells(line: bytes) -> list[str]:
+    return next(csv.reader([line.decode()], strict=True))
+
+
 def _upgraded(content: bytes) -> bytes:
-    """Rewrite a valid file in the current format. Lines of format 1 keep their cells and gain empty ones."""
-    padding = b"," * (len(COLUMNS) - len(FORMAT_1_COLUMNS)) + b"[]"
-    upgraded = [FULL_HEADER]
+    """Rewrite a valid file in the current format. Its lines keep their cells and gain empty ones."""
+    upgraded = [FULL_HEADER + b"\n"]
     for line in map(bytes.strip, _lines(content)):
-        version, _, rest = line.partition(b",")
-        if line not in (HEADER, FULL_HEADER, b""):
-            upgraded.append(b"2," + rest + padding if version.strip(b'"') == b"1" else line)
-    return b"\n".join([*upgraded, b""])
+        if line and line not in HEADERS:
+            cells = _cells(line)
+            stated = dict(zip(COLUMNS_BY_FORMAT[cells[0]], cells, strict=True))
+            # The earlier formats knew no costs, so their profit is their prize.
+            row = {"profit": stated["prize"], "trace": "[]"} | stated | {"format": str(FORMAT)}
+            upgraded.append(_joined([row.get(column, "") for column in COLUMNS]))
+    return b"".join(upgraded)
 
 
 def _lines(content: bytes) -> list[bytes]:
@@ -217,19 +238,19 @@ def _lines(content: bytes) -> list[bytes]:
 
 def _parse(path: object, content: bytes) -> tuple[list[Result], int]:
     """Return the results, and the length in bytes of the file without a half-written last line."""
-    if FULL_HEADER.startswith(content):
+    if any(header.startswith(content) for header in HEADERS):
         return [], 0
     lines = _lines(content)
-    if lines[0].strip() not in (HEADER, FULL_HEADER):
-        raise ValueError(f"{path} is no results file of format 1 or 2: its first line is not their header")
+    if lines[0].strip() not in HEADERS:
+        raise ValueError(f"{path} is no results file of format 1, 2 or 3: its first line is not their header")
     # The trace of a long run can exceed the csv module's default limit on the length of a cell.
     csv.field_size_limit(max(csv.field_size_limit(), *map(len, lines)))
     results = []
     for number, line in enumerate(lines, start=1):
-        if line.strip() in (HEADER, FULL_HEADER, b""):  # Files may have been joined end to end.
+        if line.strip() in (*HEADERS, b""):  # Files may have been joined end to end.
             continue
         try:
-            results.append(_result(next(csv.reader([line.decode()], strict=True))))
+            results.append(_result(_cells(line)))
         except (ValueError, csv.Error) as error:
             if number == len(lines):
                 return results, len(content) - len(line)
@@ -239,7 +260,7 @@ def _parse(path: object, content: bytes) -> tuple[list[Result], int]:
 
 def _result(cells: Sequence[str]) -> Result:
     if (columns := COLUMNS_BY_FORMAT.get(cells[0])) is None:
-        raise ValueError(f"its format is {cells[0]!r}, and this release reads formats 1 and 2")
+        raise ValueError(f"its format is {cells[0]!r}, and this release reads formats 1 to {FORMAT}")
     if len(cells) != len(columns):
         raise ValueError(f"it has {len(cells)} cells, not {len(columns)}")
     values: dict[str, Any] = {}

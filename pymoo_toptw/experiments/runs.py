@@ -51,12 +51,14 @@ class Run:
 
 @dataclass(frozen=True)
 class Result:
-    """What a finished run found. Results of format 1 lack the attributes from `objective` on.
+    """What a finished run found.
+
+    Results of format 1 lack the attributes from `objective` on, and those of format 2 from `cost` on.
 
     Attributes:
         run: The run's settings.
         prize: The prize of its best plan.
-        missed_required: How many required stops the routes leave out.
+        missed_required: How many required stops the routes leave out, and visits that groups lack.
         seconds_to_best: When the best plan was found.
         seconds: How long the run took. It ends early once every reachable prize is collected.
         generations: How many generations it took.
@@ -67,6 +69,9 @@ class Result:
         cpu_seconds: How much CPU time it took.
         description: What the algorithm was, such as `ACS(preset="paper")`.
         trace: A `TracePoint` for each improvement.
+        cost: What the best plan costs. `profit` is the prize less this.
+        distance: The length of its routes.
+        reloads: How many of the nodes in `routes` are calls to reload, and no visits.
     """
 
     run: Run
@@ -82,10 +87,17 @@ class Result:
     cpu_seconds: float | None = None
     description: str = ""
     trace: list[TracePoint] = field(default_factory=list, repr=False)
+    cost: float = 0.0
+    distance: float | None = None
+    reloads: int = 0
+
+    @property
+    def profit(self) -> float:
+        return self.prize - self.cost
 
     @property
     def visits(self) -> int:
-        return sum(map(len, self.routes))
+        return sum(map(len, self.routes)) - self.reloads if self.routes else 0
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 from typing import TypeVar
 
+from ..problem.tracing import TracePoint
 from .budgets import Budget
 from .literature import Key, PaperRow, PublishedRun, Reference, oplib_runs, paper_rows, references
 from .results import read_results
@@ -31,7 +32,8 @@ class Score:
         solver: The solver's label, such as "acs, 10 s".
         algorithm: The label without the budget.
         name: The case's label.
-        by_objective: Whether the case is judged by `F`, because that is something else than minus the prize.
+        by_objective: Whether the case is judged by `F`, because that is something else than minus the profit.
+        has_costs: Whether any run on the case has a cost, so that its profit is not its prize.
     """
 
     solver: str
@@ -39,6 +41,7 @@ class Score:
     name: str
     by_objective: bool
     results: Sequence[Result]
+    has_costs: bool = False
 
     @property
     def key(self) -> Key:
@@ -54,24 +57,31 @@ class Score:
 
     @property
     def best(self) -> Result:
-        return max(self.results, key=lambda result: self.value(result.prize, result.objective))
+        return max(self.results, key=lambda result: (self.value(result), -self._tie_break(result)))
 
-    def value(self, prize: float, objective: float | None) -> float:
-        """What plans are compared by, where higher is better: the prize, or else minus `F`.
+    def value(self, plan: Result | TracePoint) -> float:
+        """What plans are compared by, where higher is better: the profit, or else minus `F`.
 
         On OPLib the prize includes the depot's score, as published values do.
         """
-        if self.by_objective and objective is not None:
-            return 0.0 - objective
-        return prize + (self.reference.depot if self.reference else 0)
+        if self.by_objective and plan.objective is not None:
+            return 0.0 - plan.objective
+        depot = self.reference.depot if self.reference else 0
+        if isinstance(plan, Result):
+            return plan.profit + depot
+        return (0.0 - plan.objective if self.has_costs else plan.prize) + depot
+
+    def _tie_break(self, result: Result) -> float:
+        """The distance, where the literature ranks plans of equal prize by it."""
+        return (result.distance or 0.0) if self.reference and self.reference.distance else 0.0
 
     def shown(self, value: float) -> float:
-        """A value as tables show it: the prize, or `F` with its own sign."""
+        """A value as tables show it: the profit, or `F` with its own sign."""
         return 0.0 - value if self.by_objective else value
 
     @property
     def values(self) -> list[float]:
-        return [self.value(result.prize, result.objective) for result in self.results]
+        return [self.value(result) for result in self.results]
 
     @property
     def mean(self) -> float:
@@ -88,9 +98,10 @@ class Score:
         return fmean((r.violation or 0) if r.run.problem else r.missed_required for r in self.results)
 
     @property
-    def sort_key(self) -> tuple[float, float]:
+    def sort_key(self) -> tuple[float, ...]:
         """Orders the solvers of a case, best first. It is rounded so that floating-point noise is a tie."""
-        return float(f"{self.violation:.11g}"), float(f"{-self.mean:.11g}")
+        criteria = self.violation, -self.mean, fmean(map(self._tie_break, self.results))
+        return tuple(float(f"{criterion:.11g}") for criterion in criteria)
 
     @property
     def seconds_to_best(self) -> float:
@@ -121,7 +132,21 @@ class Score:
         return bool(self.reference and self.reference.proof)
 
     def gap(self, value: float | None) -> float | None:
-        return None if value is None or self.target is None else shortfall(value, self.target)
+        return None if value is None or self.target is None else gap_on(self.key, value, self.target)
+
+    def excess_distance(self, result: Result) -> float | None:
+        """How much longer than the record a run's plan is in per cent, if it serves as many stops."""
+        if not self.reference or result.distance is None or self.gap(self.value(result)) != 0:
+            return None
+        return self.reference.excess_distance(result.distance)
+
+    @property
+    def excess_distances(self) -> list[float]:
+        return [excess for excess in map(self.excess_distance, self.results) if excess is not None]
+
+    def reaches_reference(self, result: Result) -> bool:
+        gap = self.gap(self.value(result))
+        return gap is not None and gap <= 0 and (self.excess_distance(result) or 0) <= 0
 
 
 def case_of(run: Run) -> Key:
@@ -131,7 +156,19 @@ def case_of(run: Run) -> Key:
 
 def shortfall(value: float, target: float) -> float:
     """How far a value falls short of a target, in per cent of the target's magnitude."""
-    return 100 * (target - value) / abs(target) if target else 0.0
+    return 100 * (target - value) / abs(target) if target and not _is_same(value, target) else 0.0
+
+
+def gap_on(case: Key, value: float, target: float) -> float:
+    """The shortfall in the terms of a case's literature. Prize collecting counts it in per cent of a cost."""
+    known = references().get(case)
+    base = known.all_prizes if known and known.all_prizes is not None else 0.0
+    return shortfall(value - base, target - base)
+
+
+def _is_same(value: float, target: float) -> bool:
+    """A profit is a difference of two decimals, so its last bits may differ from those of a tabled one."""
+    return math.isclose(value, target, rel_tol=1e-12)
 
 
 def listed(results: Results) -> list[Result]:
@@ -155,6 +192,7 @@ def score(results: Sequence[Result]) -> list[Score]:
     several_versions = len({result.run.version for result in results}) > 1
     names = _names(result.run for result in results)
     by_objective = {case_of(result.run) for result in results if _has_own_objective(result)}
+    with_costs = {case_of(result.run) for result in results if result.cost}
     groups: dict[tuple[str, str, Key], list[Result]] = defaultdict(list)
     for result in sorted(results, key=lambda result: _order(result.run)):
         run = result.run
@@ -163,7 +201,7 @@ def score(results: Sequence[Result]) -> list[Score]:
             result
         )
     scores = [
-        Score(solver, algorithm, names[key], key in by_objective, group)
+        Score(solver, algorithm, names[key], key in by_objective, group, key in with_costs)
         for (solver, algorithm, key), group in groups.items()
     ]
     place = {key: place for place, key in enumerate(references())}
@@ -175,7 +213,9 @@ def _order(run: Run) -> tuple[str, list[float], str, int]:
 
 
 def _has_own_objective(result: Result) -> bool:
-    return result.objective is not None and not math.isclose(result.objective, -result.prize)
+    return result.objective is not None and not math.isclose(
+        result.objective, -result.profit, abs_tol=1e-9 * result.cost
+    )
 
 
 def _names(runs: Iterable[Run]) -> dict[Key, str]:
@@ -212,9 +252,7 @@ def targets(scores: Sequence[Score]) -> dict[Key, float]:
     """Each case's reference. Without one, it is the best value among the runs with the least violation."""
     found = {}
     for key, members in grouped(scores, lambda each: each.key).items():
-        runs = [
-            (-(r.violation or 0), each.value(r.prize, r.objective)) for each in members for r in each.results
-        ]
+        runs = [(-(r.violation or 0), each.value(r)) for each in members for r in each.results]
         found[key] = max(runs)[1] if (reference := members[0].target) is None else reference
     return found
 

@@ -92,7 +92,7 @@ def _solve(run: Run, problem: TOPTWProblem, algorithm: Algorithm) -> Result | Fa
     return Result(
         run,
         prize=plan.prize,
-        missed_required=len(plan.missed_required),
+        missed_required=len(plan.missed_required) + sum(shortfall.count for shortfall in plan.shortfalls),
         seconds_to_best=trace[-1].seconds,
         seconds=round(seconds, 3),
         generations=(algorithm.n_gen or 1) - 1,
@@ -103,6 +103,9 @@ def _solve(run: Run, problem: TOPTWProblem, algorithm: Algorithm) -> Result | Fa
         cpu_seconds=round(cpu_seconds, 3),
         description=description,
         trace=trace,
+        cost=plan.cost,
+        distance=plan.distance,
+        reloads=sum(visit.reload for timetable in plan.timetables for visit in timetable.visits),
     )
 
 

@@ -13,11 +13,16 @@ from .fingerprint import fingerprint
 from .literature import Key, Reference, paper_rows, references
 
 PAPER = "paper"
-SETS = ("toptw", "toptw-50", "large", "chao", "oplib", "dang", "mctopmtw")
-PANELS = {f"{name}-panel": name for name in ("toptw", "oplib", "dang", "mctopmtw")}
+VARIANTS = ("pcvrptw", "sop", "lilim", "mtrpp")
+SETS = ("toptw", "toptw-50", "large", "chao", "oplib", "dang", "mctopmtw", *VARIANTS)
+PANELS = {f"{name}-panel": name for name in ("toptw", "oplib", "dang", "mctopmtw", *VARIANTS)}
 SUITES = (PAPER, *SETS, *PANELS)
 # The options with which a set's public files are read. Those of "large" have a capacity, which it ignores.
-READ_OPTIONS = {"toptw-50": (("customers", 50),), "large": (("capacity", math.inf),)}
+READ_OPTIONS: dict[str, tuple[tuple[str, object], ...]] = {
+    "toptw-50": (("customers", 50),),
+    "large": (("capacity", math.inf),),
+    "pcvrptw": (("objective", "literature"),),
+}
 
 
 def suite_rows(suite: str, ms: Sequence[int] | None = None) -> dict[Key, Reference]:

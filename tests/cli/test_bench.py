@@ -154,6 +154,7 @@ def test_a_stopped_campaign_goes_on_and_leaves_no_worker(bench, how):
         ("a.txt --paper", "333 of the paper's 333 rows"),
         ("a.txt --paper -m 5", "m from 1 to 4"),
         ("a.txt --paper --customers 9", "leave out --customers"),
+        ("a.txt --paper --objective literature", "leave out --objective"),
         ("a.txt --from runs.csv", "--from runs nothing"),
         ("--from runs.csv", "runs.csv"),
     ],

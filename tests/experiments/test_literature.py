@@ -45,6 +45,8 @@ def test_the_marks_agree_with_the_values():
 def test_the_suites_have_their_sizes():
     whole = {"paper": 333, "toptw": 304, "toptw-50": 29, "large": 6, "chao": 387, "oplib": 250, "dang": 73}
     panels = {"toptw-panel": 32, "oplib-panel": 13, "dang-panel": 17, "mctopmtw-panel": 13}
+    whole |= {"pcvrptw": 48, "sop": 80, "lilim": 110, "mtrpp": 48}
+    panels |= {"pcvrptw-panel": 6, "sop-panel": 12, "lilim-panel": 6, "mtrpp-panel": 8}
     assert {suite: len(suite_rows(suite)) for suite in SUITES} == whole | panels | {"mctopmtw": 136}
 
 
@@ -69,6 +71,26 @@ def test_the_other_sets_find_their_references(data):
     for case in find_cases(small, data, "small"):
         instance = case.load()
         assert (len(instance.vehicles), instance.prize[0]) == (case.m, rows[case.fingerprint, case.m].depot)
+
+
+@pytest.mark.parametrize("suite", ["pcvrptw", "sop", "lilim", "mtrpp"])
+def test_the_variants_find_their_references(data, suite):
+    expected = {
+        row["instance"]: row for row in rows_of(data / "reference-variants.csv") if row["set"] == suite
+    }
+    rows = suite_rows(suite)
+    assert {known.instance for known in rows.values()} == set(expected)
+    for (_, m), known in rows.items():
+        row, value = expected[known.instance], known.distance or known.cost(known.prize) or known.prize
+        assert (value, known.panel, m) == (
+            float(row["value"]),
+            row["panel"] == "1",
+            int(row["vehicles"] or m),
+        )
+    for case in find_cases(dict(list(rows.items())[::24]), data / suite, suite):
+        known, total = rows[case.fingerprint, case.m], case.load().prize.sum()
+        assert known.all_prizes == (total if suite == "pcvrptw" else None)
+        assert suite != "lilim" or known.prize == total
 
 
 def test_the_public_file_of_a_large_case_is_found(data):

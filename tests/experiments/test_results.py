@@ -54,6 +54,18 @@ def test_format_2_opens():
     assert read_results(FORMAT_1.with_name("format-2.csv")) == [RESULT, FULL]
 
 
+def test_a_file_of_format_2_is_upgraded(tmp_path):
+    path = shutil.copy(FORMAT_1.with_name("format-2.csv"), tmp_path / "runs.csv")
+    costly = replace(FULL, cost=1.75, distance=12.5, reloads=1, routes=[[3, 0, 2], []])
+    assert read_results(write(path, costly)) == [RESULT, FULL, costly]
+    rows = list(csv.DictReader(path.read_text("utf-8").splitlines()))
+    assert [(row["format"], row["profit"], row["visits"]) for row in rows] == [
+        ("3", "9.3", "2"),
+        ("3", "9.0", "1"),
+        ("3", "7.25", "2"),
+    ]
+
+
 @pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
 @pytest.mark.parametrize("tail", [b"", b"1,five stops,2fe"])
 def test_a_campaign_goes_on_in_a_file_of_format_1(tmp_path, monkeypatch, line_end, tail):
@@ -65,7 +77,7 @@ def test_a_campaign_goes_on_in_a_file_of_format_1(tmp_path, monkeypatch, line_en
     assert read_results(write(path, FULL)) == [*before, FULL]
     # It is still one table, and the old rows have kept their cells.
     old, new = (list(csv.reader(file.read_text("utf-8").splitlines())) for file in (FORMAT_1, path))
-    assert {len(row) for row in new} == {26}
+    assert {len(row) for row in new} == {30}
     assert [row[1:16] for row in new[:5]] == [row[1:] for row in old]
 
 
@@ -142,9 +154,9 @@ def test_joined_files_and_a_spreadsheets_line_ends(tmp_path):
     ("old", "new", "message"),
     [
         ("format,", "name,", "no results file of format 1"),
-        ("\n2,", "\n3,", "line 2: its format is '3'"),
+        ("\n3,", "\n4,", "line 2: its format is '4'"),
         (",9.3,", ",nan,", "line 2: cannot read prize"),
-        (",9.3,", ",", "line 2: it has 25 cells"),
+        (",0.1.0,", ",", "line 2: it has 29 cells"),
         (",[]\n", ",[[1]]\n", "line 2: cannot read trace"),
         (",acs,0.5,", ",acs,,", "line 2: it has no time_limit"),
         ("[[3,1],[]]", "[3,1]", "line 2: cannot read routes"),
