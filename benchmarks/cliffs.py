@@ -12,7 +12,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from peers import in_ticks, shortest_pyvrp
+from peer_model import in_ticks
+from peer_pyvrp import shortest_pyvrp
 from pymoo.optimize import minimize
 from towns import region, town
 from variants import Variant

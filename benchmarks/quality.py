@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 
 import typer
 from shapes import shaped
-from studies import SOLVERS, STUDIES, Study, usual_seconds
+from studies import SOLVERS, STUDIES, Study
 from summary import plot
 
 from pymoo_toptw.cli.bench import run_campaign
@@ -72,9 +72,9 @@ def timed_cases(study: Study, args: argparse.Namespace) -> dict[float, list[Case
         raise ValueError(f"{args.study} has no variant {unknown}: it has {', '.join(study.shapes) or 'none'}")
     rows, cases = chosen_rows(study, args), defaultdict(list)
     for case, known in zip(find_cases(rows, args.data, args.study), rows.values(), strict=True):
-        seconds = study.seconds or usual_seconds(known) if args.seconds is None else args.seconds
+        seconds = study.time_limit(known) if args.seconds is None else args.seconds
         variants = [shaped(case, label, study.shapes[label]) for label in args.variants or study.shapes]
-        cases[seconds] += variants or [case]
+        cases[seconds] += [case, *variants] if study.with_plain or not variants else variants
     return cases
 
 
@@ -100,7 +100,8 @@ def run(study: Study, args: argparse.Namespace) -> tuple[list[Result], int]:
 def compact(results: Sequence[Result]) -> list[Result]:
     """Drop the traces, and the routes of all but the best run on each case."""
     results = [replace(result, trace=[]) for result in results]
-    best = {(r.run.fingerprint, r.run.m): r for r in sorted(results, key=lambda r: (r.prize, bool(r.routes)))}
+    ranked = sorted(results, key=lambda r: (r.profit, bool(r.routes), -(r.distance or 0)))
+    best = {(r.run.fingerprint, r.run.m): r for r in ranked}
     return [r if r is best[r.run.fingerprint, r.run.m] else replace(r, routes=[]) for r in results]
 
 
@@ -110,10 +111,11 @@ def recorded(study: Study, args: argparse.Namespace) -> list[Result]:
     names = {
         f"{known.instance} {label}" for known in rows.values() for label in args.variants or study.shapes
     }
+    plain = rows if study.with_plain or not names else {}
     return [
         result
         for result in read_results(args.data)
-        if (result.run.instance in names if names else (result.run.fingerprint, result.run.m) in rows)
+        if (result.run.instance in names or (result.run.fingerprint, result.run.m) in plain)
         and result.run.algorithm in (args.solvers or [result.run.algorithm])
     ]
 

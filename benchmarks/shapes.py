@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from peer_model import WEIGHT
 
-from pymoo_toptw import Instance
+from pymoo_toptw import Instance, Traffic
 from pymoo_toptw.experiments.cases import Case, loader
 from pymoo_toptw.experiments.fingerprint import fingerprint
 from pymoo_toptw.experiments.literature import references
@@ -49,6 +50,25 @@ def capacity(instance: Instance, case: Case) -> Instance:
 
 
 CLIFFS = {"one-window": one_window, "service": service, "one-way": one_way, "capacity": capacity}
+
+
+def soft_windows(share: float, instance: Instance, case: Case) -> Instance:
+    """Each closing time becomes a due time. Being late by this share of the shift costs the mean prize."""
+    limit, is_customer = _limit(instance), Fleet(instance).is_customer
+    opens, closes = np.array([window for (window,) in instance.windows]).T
+    # OR-Tools needs a whole number for the rate times the peers' weight of a prize.
+    rate = max(1, round(WEIGHT * instance.prize[is_customer].mean() / (share * limit))) / WEIGHT
+    windows = np.column_stack([opens, np.maximum(closes, limit)])
+    return _changed(instance, windows=windows, due=np.where(is_customer, closes, np.inf), late_cost=rate)
+
+
+def rush_hours(instance: Instance, case: Case) -> Instance:
+    """Vehicles drive at 60% of their speed from 10% to 30% of the shift, and again from 65% to 85%."""
+    times = np.rint(np.array([0, 0.1, 0.3, 0.65, 0.85]) * _limit(instance))
+    return _changed(instance, traffic=Traffic(times, [1, 0.6, 1, 0.6, 1]))
+
+
+SOFT_WINDOWS = {"late-costly": partial(soft_windows, 0.03), "late-cheap": partial(soft_windows, 0.15)}
 
 
 def shaped(case: Case, label: str, shape: Shape) -> Case:

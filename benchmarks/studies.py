@@ -6,8 +6,8 @@ from functools import partial
 from typing import NamedTuple
 
 from peers import PEERS
-from shapes import CLIFFS, Shape, capacity
-from summary import Groups, cliff_table, gap_table
+from shapes import CLIFFS, SOFT_WINDOWS, Shape, capacity, rush_hours
+from summary import Groups, cliff_table, gain_table, gap_table, pair_table
 from variants import ELASTIC_VARIANTS, WINDOWS_VARIANTS
 
 from pymoo_toptw.algorithms import ALGORITHMS
@@ -36,16 +36,22 @@ class Study:
     Attributes:
         keep: Which of the suites' cases to run.
         shapes: If any, each case is run in these variants, and not as it is.
-        seconds: The time limit. None is `usual_seconds`.
+        seconds: The time limit, or a function that gives it for a case. None is `usual_seconds`.
+        with_plain: Whether each case is run as it is, beside its variants.
     """
 
     title: str
     suites: Sequence[str]
     rounds: Sequence[Round]
     table: Callable[[str, Sequence[Result]], Table]
-    seconds: float | None = None
+    seconds: float | Callable[[Reference], float] | None = None
     keep: Callable[[Reference, int], bool] = lambda known, m: True
     shapes: Mapping[str, Shape] = field(default_factory=dict)
+    with_plain: bool = False
+
+    def time_limit(self, known: Reference) -> float:
+        seconds = self.seconds or usual_seconds
+        return seconds(known) if callable(seconds) else seconds
 
     def rows(self) -> dict[Key, Reference]:
         rows = {key: known for suite in self.suites for key, known in suite_rows(suite).items()}
@@ -71,6 +77,10 @@ def on_panel(each: Score) -> bool:
 
 def of_set(name: str) -> Callable[[Score], bool]:
     return lambda each: bool(each.reference and each.reference.set == name)
+
+
+def of_family(name: str) -> Callable[[Score], bool]:
+    return lambda each: each.family == name
 
 
 def of_cordeau(each: Score) -> bool:
@@ -109,6 +119,16 @@ CAPACITY: Groups = {
     "Short routes, m = 4": lambda each: "_" not in each.name,
     "1,000 customers, m = 10": lambda each: each.m == 10,
 }
+OFF_PANEL: Groups = {"All": every, "Not on the panel": lambda each: not on_panel(each)}
+LI_LIM: Groups = {
+    **{f"{stops:,} stops": of_family(f"Li and Lim ({stops})") for stops in (100, 200, 1000)},
+    "200, not on the panel": lambda each: each.family == "Li and Lim (200)" and not on_panel(each),
+}
+REPAIRMEN: Groups = {
+    **OFF_PANEL,
+    "Up to 200 stops": is_small,
+    "500 stops and more": lambda each: not is_small(each),
+}
 
 STUDIES = {
     "panel": Study(
@@ -138,6 +158,37 @@ STUDIES = {
     "oplib": Study("OPLib", ["oplib"], [BOTH], gaps(OPLIB, published=True)),
     "dang": Study("Dang's instances", ["dang"], [BOTH], gaps(ALL_AND_PANEL)),
     "mctopmtw": Study("MCTOPMTW", ["mctopmtw"], [ALONE], gaps(ALL_AND_PANEL)),
+    "pcvrptw": Study(
+        "Prize collecting, with gaps in cost",
+        ["pcvrptw"],
+        [BOTH, Round(["lns", "pyvrp"], 6)],
+        gaps(OFF_PANEL),
+        seconds=10,
+    ),
+    "sop": Study("Set orienteering", ["sop"], [BOTH], gaps(OFF_PANEL), seconds=5),
+    "lilim": Study(
+        "Li and Lim's instances, with the record's fleet",
+        ["lilim"],
+        [Round(["lns", "pyvrp", "vroom"])],
+        partial(pair_table, groups=LI_LIM),
+        seconds=lambda known: 5 if known.customers < 200 else 10,
+    ),
+    "mtrpp": Study("Falling prizes", ["mtrpp"], [ALONE], gaps(REPAIRMEN), seconds=10),
+    "soft-windows": Study(
+        "The panel with soft windows, against hard ones",
+        ["toptw-panel"],
+        [Round(["lns", "ortools"])],
+        gain_table,
+        shapes=SOFT_WINDOWS,
+        with_plain=True,
+    ),
+    "traffic": Study(
+        "The panel with two rush hours",
+        ["toptw-panel"],
+        [ALONE, Round(["lns"], 20)],
+        cliff_table,
+        shapes={"rush-hours": rush_hours},
+    ),
     "cliffs": Study(
         "OPLib's panel with one more feature",
         ["oplib-panel"],

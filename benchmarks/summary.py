@@ -7,9 +7,9 @@ from statistics import fmean, variance
 from typing import NamedTuple
 
 from pymoo_toptw.experiments import Result
-from pymoo_toptw.experiments.literature import Key, references
+from pymoo_toptw.experiments.literature import Key, Reference, references
 from pymoo_toptw.experiments.markup import Table, fixed
-from pymoo_toptw.experiments.scores import Score, published_means, score, shortfall, targets
+from pymoo_toptw.experiments.scores import Score, gap_on, published_means, score, shortfall, targets
 from pymoo_toptw.experiments.significance import compare
 from pymoo_toptw.export.labels import exact
 
@@ -28,7 +28,7 @@ class Line(NamedTuple):
     seconds_to_best: list[float]
 
     def gaps(self, target: Mapping[Key, float]) -> list[list[float]]:
-        return [[shortfall(prize, target[key]) for prize in runs] for key, runs in self.prizes.items()]
+        return [[gap_on(key, prize, target[key]) for prize in runs] for key, runs in self.prizes.items()]
 
     def means(self) -> dict[Key, float]:
         return {key: fmean(prizes) for key, prizes in self.prizes.items()}
@@ -54,11 +54,11 @@ def gap_table(
 def cliff_table(title: str, results: Sequence[Result]) -> Table:
     """Per instance and variant, how far a solver's shortest runs fall short of its longest, in per cent."""
     cells: dict[tuple[str, str], dict[str, tuple[float, float]]] = defaultdict(dict)
-    plain = {known.instance: known for known in references().values() if known.set == "oplib"}
     for (solver, _), budgets in _budgets(_scores(results)).items():
-        name, variant = budgets[0].name.split()
+        plain, variant = _origin(budgets[0])
+        name = plain.instance + f", m = {budgets[0].m}" * (plain.set == "toptw")
         if budgets[1:]:
-            of_plain = 100 * (budgets[-1].mean + plain[name].depot) / plain[name].prize
+            of_plain = 100 * (budgets[-1].mean + plain.depot) / plain.prize
             cells[solver, variant][name] = (shortfall(budgets[0].mean, budgets[-1].mean), of_plain)
     rows = [
         {
@@ -74,6 +74,57 @@ def cliff_table(title: str, results: Sequence[Result]) -> Table:
         for (solver, variant), cases in cells.items()
     ]
     return Table(title, "The shortfall is that of a run from a long run of the same solver.", rows, WORDS)
+
+
+def pair_table(title: str, results: Sequence[Result], groups: Groups) -> Table:
+    """A row per group of cases, solver and budget: the pairs that are left out, and then the distance."""
+    scores, rows = _scores(results), []
+    for name, holds in groups.items():
+        for (solver, _), members in _by_solver_and_budget(list(filter(holds, scores))).items():
+            runs = [(each, result) for each in members for result in each.results]
+            longer = [excess for each in members for excess in each.excess_distances]
+            row = {
+                "Cases": name,
+                "Count": str(len(members)),
+                "Solver": solver,
+                "Limit, s": " or ".join(map(exact, _limits(members))),
+                "Pairs left, %": fixed(fmean(each.gap(each.mean) for each in members)),
+                "All served": f"{len(longer)} of {len(runs)}",
+                "Longer, %": fixed(fmean(longer)) if longer else "",
+                "Worst, %": fixed(max(longer, default=None)),
+                "Reached": f"{fmean(each.reaches_reference(result) for each, result in runs):.0%}",
+                "Took, s": f"{fmean(result.seconds for _, result in runs):,.1f}",
+            }
+            rows.append(row)
+    note = "Longer and worst are the excess over the record's distance, in the runs that serve all pairs."
+    return Table(title, note, rows, WORDS)
+
+
+def gain_table(title: str, results: Sequence[Result]) -> Table:
+    """Per variant and solver, the gain in profit over the first solver's runs on the plain instances."""
+    scores = _scores(results)
+    plain = {(each.reference, each.m): each.mean for each in reversed(scores) if each.reference}
+    gains: dict[tuple[str, str], dict[Key, float]] = defaultdict(dict)
+    for each in scores:
+        known, variant = _origin(each)
+        if variant and (known, each.m) in plain:
+            gains[variant, each.algorithm][each.key] = -shortfall(each.mean, plain[known, each.m])
+    rows = []
+    for (variant, solver), own in sorted(gains.items(), key=lambda item: item[0][0]):
+        first = next(other for (name, _), other in gains.items() if name == variant)
+        leads = [own[key] - first[key] for key in own if key in first]
+        row = {
+            "Cases": variant,
+            "Count": str(len(own)),
+            "Solver": solver,
+            "Mean gain, %": fixed(fmean(own.values())),
+            "Least, %": fixed(min(own.values())),
+            "Below plain": str(sum(gain < 0 for gain in own.values())),
+            "Won, lost": f"{sum(d > 0 for d in leads)}, {sum(d < 0 for d in leads)}" * (own is not first),
+        }
+        rows.append(row)
+    note = "A gain is over the first solver's prize on the plain instance. Won, lost is against that solver."
+    return Table(title, note, rows, WORDS)
 
 
 def plot(results: Sequence[Result], path: Path) -> None:
@@ -113,21 +164,39 @@ def _budgets(scores: Sequence[Score]) -> dict[tuple[str, Key], list[Score]]:
     return {key: sorted(own, key=lambda each: each.best.run.time_limit) for key, own in budgets.items()}
 
 
-def _lines(scores: Sequence[Score]) -> list[Line]:
-    """A line for each solver's shortest limit on every case, another for its second shortest, and so on."""
+def _origin(each: Score) -> tuple[Reference, str]:
+    """The literature's case that a variant was derived from, and the variant's label."""
+    run = each.best.run
+    name, _, variant = run.instance.partition(" ")
+    same_m = (known for (_, m), known in references().items() if m == run.m)
+    return next(
+        known for known in same_m if (known.instance, known.customers) == (name, run.customers)
+    ), variant
+
+
+def _limits(scores: Sequence[Score]) -> list[float]:
+    return sorted({each.best.run.time_limit for each in scores})
+
+
+def _by_solver_and_budget(scores: Sequence[Score]) -> dict[tuple[str, int], list[Score]]:
+    """A group for each solver's shortest limit on every case, another for its second shortest, and so on."""
     groups = defaultdict(list)
     for (solver, _), budgets in _budgets(scores).items():
         for rank, each in enumerate(budgets):
             groups[solver, rank].append(each)
+    return groups
+
+
+def _lines(scores: Sequence[Score]) -> list[Line]:
     return [
         Line(
             solver,
-            sorted({each.best.run.time_limit for each in members}),
+            _limits(members),
             {each.key: each.values for each in members},
             [result.seconds for each in members for result in each.results],
             [each.seconds_to_best for each in members],
         )
-        for (solver, _), members in groups.items()
+        for (solver, _), members in _by_solver_and_budget(scores).items()
     ]
 
 

@@ -15,7 +15,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from peers import ORTOOLS_LAMBDA, Routes, _search_parameters, ortools_routes
+from peer_model import Routes
+from peer_ortools import ORTOOLS_LAMBDA, ortools_routes, search_parameters
 from pymoo.optimize import minimize
 
 from pymoo_toptw import LNS, Break, Instance, TOPTWProblem, Vehicle
@@ -85,7 +86,7 @@ def solve_ortools(first: str, coefficient: float, problem: TOPTWProblem, seconds
     clock = _state_travel(routing, problem)
     _state_jobs(routing, manager, clock, problem)
     _state_hours(routing, manager, clock, problem)
-    parameters = _search_parameters(seconds)
+    parameters = search_parameters(seconds)
     parameters.first_solution_strategy = getattr(routing_enums_pb2.FirstSolutionStrategy, first)
     parameters.guided_local_search_lambda_coefficient = coefficient
     return ortools_routes(routing, manager, routing.SolveWithParameters(parameters))

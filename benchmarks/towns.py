@@ -1,12 +1,13 @@
-"""Generated problems for cliffs.py. The same arguments always give the same problem."""
+"""Generated problems for cliffs.py and days.py. The same arguments always give the same problem."""
 
 from typing import Any
 
 import numpy as np
 
-from pymoo_toptw import Instance
+from pymoo_toptw import Instance, Reload, Vehicle
 
 SHIFT = 480
+WEEK = 5  # It has so many working days.
 
 
 def town(stops: int, windows: bool, seed: int = 0, **changes: Any) -> Instance:
@@ -27,6 +28,17 @@ def town(stops: int, windows: bool, seed: int = 0, **changes: Any) -> Instance:
         "windows": np.vstack([(0, SHIFT), hours]),
     }
     return Instance(**data | changes)
+
+
+def reloading_day(stops: int, windows: bool, m: int, seed: int = 0) -> Instance:
+    """A town whose m vans carry 100, or about ten stops. They may reload at will, which takes 15."""
+    return town(stops, windows, seed, vehicles=[Vehicle(capacity=100, reload=Reload(0, 15))] * m)
+
+
+def week(stops: int, windows: bool, people: int, seed: int = 0) -> Instance:
+    """A town with visits of 30, each on any day of a week, on which so many people work every day."""
+    crew = [Vehicle(name=f"person {k + 1}", day=day + 1) for day in range(WEEK) for k in range(people)]
+    return town(stops, windows, seed, service=np.r_[0, [30] * stops], vehicles=crew)
 
 
 def region(stops: int, shift: float, narrow: float, seed: int = 0) -> Instance:
