@@ -60,6 +60,7 @@ def check(
         m = len(routes)
         notes.append(f"Judged with {counted(m, 'vehicle')}, one per route of the plan; -m sets a limit.")
     fleet = Fleet(source.instance, m)
+    outputs.check_targets(fleet.vehicles)
     tell("note", *notes)
     tell("warning", *source.warnings)
     try:

@@ -70,3 +70,29 @@ def test_a_missed_required_stop_fails(toptw):
 )
 def test_unreadable_input(toptw, line, cause):
     assert toptw(f"check {line}", plan_json="[[1").refused(cause)
+
+
+def test_a_lacking_visit_fails(toptw):
+    table = "name,x,y,prize,type\nInn,0,0,0,\nDiner,1,0,1,lunch\nShop,2,0,5,shop\n"
+    run = toptw("check day.csv plan.json --limit type:lunch==1", day_csv=table, plan_json="[[2]]")
+    assert run.code == 1 and run.lines[-1].startswith("Not feasible") and "lunch" in run.lines[-1]
+    assert any(line.startswith("Lacking: 1 visit of") for line in run.lines)
+
+
+@pytest.mark.parametrize("plan", ["[[1, 0, 2]]", "[[0, 1, 0, 2, 0]]", "Route 1: Hub, A, Hub, B, Hub"])
+def test_a_depot_within_a_route_is_a_reload(toptw, plan):
+    table = "name,x,y,prize,demand\nHub,0,0,0,0\nA,1,0,1,4\nB,2,0,5,3\n"
+    run = toptw("check day.csv plan.txt --capacity 5 --reloads 1", day_csv=table, plan_txt=plan)
+    assert run.code == 0 and "Reload at Hub 2 2 2 3" in run.lines
+
+
+def test_a_plan_that_traffic_breaks(toptw):
+    # At a fifth of the speed, each 10 minutes take 50: Museum 09:50-10:50, Park 11:40-12:10, Hotel 13:50.
+    files = {"plan_json": "[[1, 2]]", "jam_csv": "from,speed\n09:00,0.2\n15:00,1\n"}
+    delays = toptw("check stops.csv plan.json --traffic jam.csv --json", **files).json["delays"]
+    assert [delay["late"] for delay in delays] == pytest.approx([5, 10, 110])
+
+
+def test_balance_shows_the_working_times(toptw):
+    run = toptw("check stops.csv plan.json --balance", plan_json="[[1], [2]]")
+    assert "Working time: 1 h 20 min for Route 1, 1 h 10 min for Route 2" in run.lines

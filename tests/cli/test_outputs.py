@@ -83,3 +83,14 @@ def test_a_matrix_that_cannot_be_saved_fails_the_command_at_its_end(toptw, monke
 def test_a_narrow_terminal_keeps_the_names_of_the_stops(toptw, monkeypatch):
     monkeypatch.setattr(report, "console", lambda: Console(width=40))
     assert any(line.startswith("Museum 09:10") for line in toptw(f"solve stops.csv {QUICK}").lines)
+
+
+def test_a_file_per_person_with_a_kept_column(toptw):
+    jobs = "name,x,y,prize,technician,Phone\nHub,0,0,0,,\nA,1,0,1,Al,0171\nB,2,0,5,Bo,0172\n"
+    files = {"jobs_csv": jobs, "team_csv": "name,shift\nAl,9:00-17:00\nBo,9:00-17:00\n"}
+    line = "solve jobs.csv --fleet team.csv --generations 1 --keep-column Phone --out {vehicle}.csv"
+    assert toptw(line, **files).code == 0
+    texts = [Path(name).read_text(encoding="utf-8") for name in ("Al.csv", "Bo.csv")]
+    assert [("0171" in text, "0172" in text) for text in texts] == [(True, False), (False, True)]
+    assert toptw(f"{line} --out plan.ics").refused("--date")
+    assert toptw(line, team_csv=files["team_csv"] + "jobs,9:00-17:00\n").refused("jobs.csv: it is the input")

@@ -119,3 +119,11 @@ def test_a_person_without_stops_gets_a_calendar_that_says_so(courier, tmp_path):
     write_plan(courier[0], Plan.from_routes(Fleet(courier[0].instance), [[1]]), tmp_path / "{vehicle}.ics")
     (event,) = events(tmp_path / "Bo.ics")
     assert (event["SUMMARY"], event.decoded("DTSTART")) == ("Bo, Mon 04 May 2026: no stops", MONDAY)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_plan_without_visits_is_read_back(courier, tmp_path, suffix):
+    source = courier[0]
+    for name in ("plan", "{vehicle}"):
+        write_plan(source, Plan.from_routes(Fleet(source.instance), []), tmp_path / f"{name}{suffix}")
+    assert not any(any(read_routes(source.instance, path)) for path in tmp_path.iterdir())

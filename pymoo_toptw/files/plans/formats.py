@@ -22,6 +22,7 @@ _PAGE = '<script type="application/json" id="plan">'
 _ROUTE = re.compile(r"route ?#? ?(\d{1,9})", re.IGNORECASE)
 _FACTS = {"cost", "prize", "format", "travel", "time", "total", "score", "name", "comment", "instance"}
 _STOP_LISTS = ("stops", "visits", "steps", "nodes", "route")
+_OWNERS = {"route", "vehicle", "day"}
 _ARROW = re.compile(r"-+>|→|⇒|[>;|\t]| - ")
 _EXPECTED = 'expected a list of routes such as [[1, 2], [3]], alone or under the key "routes"'
 
@@ -49,6 +50,10 @@ def _from_json(data: Any, warnings: list[str]) -> list[ListedRoute]:
         features = features if isinstance(features, list) else []
         rows = [feature.get("properties") for feature in features if isinstance(feature, dict)]
         points = [row for row in rows if isinstance(row, dict) and row.get("kind") != "route"]
+        if "format" in top and all(
+            row.get("kind") == "unvisited" and _OWNERS.isdisjoint(row) for row in points
+        ):
+            return []  # It is our own file of a plan without visits.
         # The cells of the kept columns are the user's, and say nothing about the routes.
         points = [{key: value for key, value in row.items() if key != "columns"} for row in points]
         return from_rows(from_dicts(points), warnings)
