@@ -101,27 +101,43 @@ def optimum(case):
     return score(case, best_plan(case))
 
 
-def arguments(case, unit=1, length=1):
-    """Return the arguments of `TOPTWProblem` or `Fleet`.
+def arguments(case, unit=1, length=1, origin=0, pace=1):
+    """Return the arguments of `TOPTWProblem` or `Fleet`, if asked in other units.
 
-    Times are multiplied by `unit` and distances by `length`, and their prices divided. That changes no
-    verdict and no cost, but tight fits then have rounding errors.
+    Times are multiplied by `unit` and distances by `length`, and their prices divided. The clock starts at
+    `origin`. Traffic is faster by the factor `pace`, and its vehicles slower. None of that changes a verdict
+    or a cost, but tight fits then have rounding errors.
     """
-    vehicles = [_vehicle(case, van, unit, length) for van in case.vehicles]
-    instance = _instance(case, unit, length)
+    units = Units(unit, length, origin, pace if case.traffic else 1)
+    vehicles, instance = [_vehicle(case, van, units) for van in case.vehicles], _instance(case, units)
     return {"instance": instance, "vehicles": vehicles, "limits": case.limits, "day_limits": case.day_limits}
+
+
+def in_other_units(case, seed):
+    unit, origin = [(0.1, 0), (1 / 60, 8), (60.6, 0), (1, 10_080.1)][seed % 4]
+    return arguments(case, unit, length=0.7, origin=origin, pace=0.6)
+
+
+class Units(NamedTuple):
+    time: float
+    length: float
+    origin: float
+    pace: float
+
+    def clock(self, times):
+        return None if times is None else (self.origin + np.multiply(times, self.time)).tolist()
 
 
 def _scaled(values, factor):
     return None if values is None else np.multiply(values, factor).tolist()
 
 
-def _instance(case, unit, length):
+def _instance(case, units):
     same = ("prize", "demand", "required", "skills", "uses", "only_vehicles", "only_days")
     further = {
-        "distance": _scaled(case.distance, length),
+        "distance": _scaled(case.distance, units.length),
         "profiles": {
-            name: package.Profile(_scaled(travel, unit), _scaled(distance, length))
+            name: package.Profile(_scaled(travel, units.time), _scaled(distance, units.length))
             for name, (travel, distance) in case.profiles.items()
         },
         "groups": [package.Group(*group) for group in case.groups],
@@ -129,39 +145,39 @@ def _instance(case, unit, length):
         "after": case.after,
         "returns": any(case.returns) and case.returns,
     }
-    if any(time is not None for time in case.due):
-        further["due"] = [_scaled(time, unit) for time in case.due]
-        rates = {rate / unit for rate, time in zip(case.late_cost, case.due, strict=True) if time is not None}
-        further["late_cost"] = rates.pop() if len(rates) == 1 else _scaled(case.late_cost, 1 / unit)
+    if rates := {rate for rate, time in zip(case.late_cost, case.due, strict=True) if time is not None}:
+        further["due"] = [units.clock(time) for time in case.due]
+        further["late_cost"] = _scaled(rates.pop() if len(rates) == 1 else case.late_cost, 1 / units.time)
     if case.traffic:
         times, speeds, classes = case.traffic
-        further["traffic"] = package.Traffic(_scaled(times, unit), speeds if classes else speeds[0], classes)
+        speeds = _scaled(speeds if classes else speeds[0], units.pace)
+        further["traffic"] = package.Traffic(units.clock(times), speeds, classes)
     return package.Instance(
-        travel=_scaled(case.travel, unit),
-        service=_scaled(case.service, unit),
-        windows=[None if windows == ALWAYS else _scaled(windows, unit) for windows in case.windows],
+        travel=_scaled(case.travel, units.time),
+        service=_scaled(case.service, units.time),
+        windows=[None if windows == ALWAYS else units.clock(windows) for windows in case.windows],
         **{name: getattr(case, name) for name in same},
         **{name: value for name, value in further.items() if value},
     )
 
 
-def _vehicle(case, van, unit, length):
-    if not (case.distance or case.profiles.get(van.profile, (None, None))[1]):
-        length = unit  # Its distances are its travel times.
-    same = ("start", "end", "capacity", "skills", "speed_factor", "name", "day", "must_drive")
-    further = {"profile": van.profile, "max_distance": _scaled(van.max_distance, length)}
-    if van.fixed or van.per_distance or van.per_travel or van.per_duration or van.overtime:
-        overtime = [(after * unit, rate / unit) for after, rate in van.overtime]
-        rates = van.per_distance / length, van.per_travel / unit, van.per_duration / unit
-        further["costs"] = package.Costs(van.fixed, *rates, overtime)
-    if van.reload:
-        further["reload"] = package.Reload(van.reload[0], van.reload[1] * unit, van.reload[2])
+def _vehicle(case, van, units):
+    has_distance = case.distance or case.profiles.get(van.profile, (None, None))[1]
+    unit, length = units.time, units.length if has_distance else units.time
+    overtime = [(after * unit, rate / unit) for after, rate in van.overtime]
+    rates = van.per_distance / length, van.per_travel / unit, van.per_duration / unit
+    same = ("start", "end", "capacity", "skills", "name", "day", "must_drive", "profile")
     return package.Vehicle(
-        breaks=[package.Break((a * unit, b * unit), duration * unit) for a, b, duration in van.breaks],
+        shift=units.clock(van.shift),
+        breaks=[package.Break(units.clock(rest[:2]), rest[2] * unit) for rest in van.breaks],
+        max_duration=_scaled(van.max_duration, unit),
+        max_travel=_scaled(van.max_travel, unit),
+        max_distance=_scaled(van.max_distance, length),
+        speed_factor=van.speed_factor / units.pace,
         limits=dict(van.limits),
-        **{name: _scaled(getattr(van, name), unit) for name in ("shift", "max_duration", "max_travel")},
+        costs=package.Costs(van.fixed, *rates, overtime),
+        reload=van.reload and package.Reload(van.reload[0], van.reload[1] * unit, van.reload[2]),
         **{name: getattr(van, name) for name in same},
-        **{name: value for name, value in further.items() if value is not None},
     )
 
 
