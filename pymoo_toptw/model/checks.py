@@ -35,6 +35,8 @@ class Frozen(dict[str, T]):
 
 
 def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
+    if type(value) is int and least <= value <= min(most, LARGEST):  # The usual case is quick to check.
+        return value
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise ValueError(f"{name} must be a whole number, not {value!r}")
     number(name, value, least, most)

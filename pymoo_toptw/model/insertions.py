@@ -1,12 +1,13 @@
 """Where stops may fit into a route, and the least that it would then cost, for many stops at once.
 
-These are filters: a feasible insertion is never excluded, and no cost is overstated. They leave out the
-placement of breaks, and count each leg at the top speed of the traffic wherever the departure can move.
+These are filters: a feasible insertion is never excluded, and no cost is overstated. Where breaks or a later
+departure matter, they count each leg at the top speed of the traffic, and each visit at its earliest.
 """
 
 from __future__ import annotations
 
 import math
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +15,11 @@ from numpy.typing import NDArray
 
 from .checks import Floats, Mask
 from .fleet import Fleet
+from .insertion_durations import DurationsWithStop
 from .rules import Route, lenient
-from .rules.base import CLOSE
-from .rules.duration import max_working_time
 from .rules.load import loads_aboard
 from .rules.time_bounds import earliest_departure
+from .rules.timing import lateness_cost, route_times
 from .rules.windows import earliest_start, latest_start
 
 Nodes = NDArray[np.intp]
@@ -73,21 +74,22 @@ class Insertions:
     Args:
         fleet: The problem.
         kind: The kind of the route's vehicle.
-        stops: A feasible route, or one that is followed by a call to reload. Only the position after that
-            call is then offered.
-        duration: A lower bound on the route's duration with a stop more, unless that stop is a short cut.
+        planned: A feasible route.
+        new_trip: Whether to offer only the position after one more call to reload, which follows its stops.
 
     Attributes:
+        stops: The stops between which the positions lie.
         exact: Whether the filters for single stops give the true verdict and, after `walk`, the true cost.
         walks: Whether `walk` can raise a bound.
     """
 
-    def __init__(self, fleet: Fleet, kind: int, stops: list[int], duration: float = 0.0) -> None:
+    def __init__(self, fleet: Fleet, kind: int, planned: Route, new_trip: bool = False) -> None:
+        self.stops = stops = [*planned.stops, planned.terms.reload.at] if new_trip else planned.stops
         self._instance, self._terms = instance, terms = fleet.instance, fleet.kinds[kind]
         self._route = route = Route(instance, terms, stops)
         self._bounds = fleet.time_bounds[kind]
-        self._duration, self._top_speed = duration, instance.speed_range[1]
-        self._first = len(stops) if route.calls and route.calls[-1] == len(stops) - 1 else 0
+        self._top_speed = instance.speed_range[1]
+        self._first = len(stops) if new_trip else 0
         self._origins = np.array([terms.start, *stops])
         self._targets = np.array([*stops, terms.start if terms.end is None else terms.end])
         self._travel = instance.travel_for(terms.profile)
@@ -96,15 +98,25 @@ class Insertions:
         self._legs = self._own_legs(self._travel) / terms.speed_factor
         self._lengths = self._own_legs(self._distance)
         self._walk_forward()
-        self._walk_backward()
+        self._latest_arrival = self._latest_arrivals()
 
         free_departure = terms.max_duration < math.inf or terms.costs.pays_for_duration
-        self._leaves_early = not (terms.breaks or free_departure)
-        self._counts_traffic = bool(route.roads) and self._leaves_early and terms.costs.per_travel > 0
+        self._durations = None
+        if terms.breaks or free_departure:
+            self._durations = DurationsWithStop(route, (self._legs / self._top_speed).tolist())
+        self._counts_traffic = bool(route.roads) and not self._durations and terms.costs.per_travel > 0
         self.walks = instance.has_lateness or self._counts_traffic
+        # A route with a further stop that is no short cut is no shorter, and its other visits no less late.
+        self._duration = self._other_lateness = 0.0
+        if not new_trip:
+            times = route_times(planned)
+            self._duration = times.finish - times.depart if terms.costs.pays_for_duration else 0.0
+            self._other_lateness = 0.0 if free_departure else lateness_cost(planned, times)
         times_vary = instance.has_lateness or bool(route.roads) or instance.openings.several
-        self.exact = fleet.rules <= KNOWN_RULES and not (
-            terms.breaks or (free_departure and times_vary) or (route.roads and terms.max_travel < math.inf)
+        self.exact = (
+            fleet.rules <= KNOWN_RULES
+            and not (route.roads and terms.max_travel < math.inf)
+            and (self._durations is None or (self._durations.complete and not times_vary))
         )
 
     def _own_legs(self, matrix: Floats | None) -> Floats:
@@ -115,36 +127,32 @@ class Insertions:
         return legs
 
     def _walk_forward(self) -> None:
-        """Work out, per position, the route's times before it if it leaves as early as it can."""
+        """Work out, per position, the route's times if it leaves as early as it can and takes no break."""
         route, clock = self._route, earliest_departure(self._instance, self._terms)
-        rows, driven, lateness, waited, busy, latest = [], 0.0, 0.0, 0.0, 0.0, math.inf
-        late_rates = []
+        rows, late_rates, driven, lateness, waited = [], [], 0.0, 0.0, 0.0
         for k, leg in enumerate(self._legs.tolist()):
             arrive = route.roads[k].arrival(clock, leg) if route.roads else clock + leg
-            rows.append((clock, arrive, driven, lateness, waited, busy, latest))
+            rows.append((clock, arrive, driven, lateness, waited))
             if k < len(route.stops):
                 start = earliest_start(route.windows[k], arrive)
                 cost = route.late_cost(k, start)
                 late_rates.append(self._instance.late_cost.item(route.stops[k]) if cost else 0.0)
                 driven, lateness, waited = driven + arrive - clock, lateness + cost, waited + start - arrive
-                busy += leg / self._top_speed
-                latest = min(latest, latest_start(route.windows[k], math.inf) - busy)
-                clock, busy = start + route.service[k], busy + route.service[k]
-        self._leave, self._arrive, self._driven, self._lateness, waits, *more = np.array(rows).T
-        self._busy_before, self._latest_departure = more
+                clock = start + route.service[k]
+        self._leave, self._arrive, self._driven, self._lateness, waits = np.array(rows).T
         self._waits_after = waits[-1] - waits
         self._late_rate_after = np.cumsum([0.0, *reversed(late_rates)])[::-1]
 
-    def _walk_backward(self) -> None:
-        """Work out, per position, the latest arrival after it, the work from there, and the earliest end."""
-        route, rows = self._route, [(self._terms.last_arrival, 0.0, 0.0)]
+    def _latest_arrivals(self) -> Floats:
+        """Return, per position, the latest arrival at the place after it, if no break is taken."""
+        route, latest = self._route, [self._terms.last_arrival]
         for k in reversed(range(len(route.stops))):
-            (latest, busy, end), leg, windows = rows[-1], self._legs.item(k + 1), route.windows[k]
-            leave_by = float(route.roads[k + 1].departures(latest, leg)) if route.roads else latest - leg
-            busy += leg / self._top_speed + route.service[k]
-            opens = windows[0][0] if windows else math.inf
-            rows.append((latest_start(windows, leave_by - route.service[k]), busy, max(end, opens + busy)))
-        self._latest_arrival, self._busy_after, self._earliest_end = np.array(rows[::-1]).T
+            leg = self._legs.item(k + 1)
+            leave_by = (
+                float(route.roads[k + 1].departures(latest[-1], leg)) if route.roads else latest[-1] - leg
+            )
+            latest.append(latest_start(route.windows[k], leave_by - route.service[k]))
+        return np.array(latest[::-1])
 
     # One stop
 
@@ -162,9 +170,13 @@ class Insertions:
         in_time = next_arrival <= self._latest_arrival
         in_time[:, : self._first] = False
         lateness = later = driven = duration_cost = np.zeros(in_time.shape)
-        if not self._leaves_early:
-            duration, short_enough = self._least_duration(column, travel, next_arrival)
-            in_time &= short_enough
+        service = instance.service[column]
+        no_short_cut = ~self._short_cut(travel.detour, service)
+        if self._durations:
+            legs = travel.to / self._top_speed, travel.onward / self._top_speed
+            duration = self._durations.least(*legs, instance.openings.hull(column), service)
+            in_time &= duration <= min(lenient(terms.max_duration), sys.float_info.max)
+            duration = np.maximum(duration, self._duration * no_short_cut)
             duration_cost = terms.costs.per_duration * duration + terms.costs.of_overtime(duration)
         if self._counts_traffic:
             driven = self._driven + (arrive - self._leave) + (next_arrival - leave)
@@ -172,7 +184,9 @@ class Insertions:
             lateness = self._lateness + instance.late_cost[column] * np.maximum(
                 0, start - instance.due[column]
             )
-            later = self._later_lateness(next_arrival)
+            later = np.maximum(
+                self._later_lateness(next_arrival), self._other_lateness * no_short_cut - self._lateness
+            )
         has_room = self._has_room(nodes)
         return Options(
             in_time, has_room, travel, distance, next_arrival, driven, lateness, later, duration_cost
@@ -199,7 +213,7 @@ class Insertions:
                 leave = start + route.service[k]
                 clock[:count] = self._bounds.arrivals(node, route.path[k + 2], leave)
                 driven[:count] += clock[:count] - leave
-        added[rows, positions] = lateness - options.later_lateness[rows, positions]
+        added[rows, positions] = np.maximum(0, lateness - options.later_lateness[rows, positions])
         if self._counts_traffic:
             least = (self._legs.sum() + options.travel.detour[rows, positions]) / self._top_speed
             added[rows, positions] += self._terms.costs.per_travel * (driven - least)
@@ -221,28 +235,6 @@ class Insertions:
         within = (travel <= lenient(terms.max_travel)) & (distance <= lenient(terms.max_distance))
         cost = costs.fixed + costs.per_travel * travel + costs.per_distance * distance
         return np.where(within & (travel < math.inf), cost, math.inf)
-
-    def _least_duration(self, column: Nodes, travel: Legs, next_arrival: Floats) -> tuple[Floats, Mask]:
-        """Return a lower bound on the duration after each insertion, and whether there is time for it."""
-        terms, service = self._terms, self._instance.service[column]
-        to, onward = travel.to / self._top_speed, travel.onward / self._top_speed
-        work = self._busy_before + to + service + onward + self._busy_after
-        starts_by = np.minimum(
-            self._instance.openings.last_closings(column), self._latest_arrival - onward - service
-        )
-        leaves_by = np.minimum(self._latest_departure, starts_by - to - self._busy_before)
-        ends = np.maximum(next_arrival + self._busy_after, self._earliest_end)
-        busy = work.copy()
-        for rest in terms.breaks:
-            # A break that can neither end before the route nor start after it lies within it.
-            after_leaving = leaves_by < (rest.window[0] + rest.duration) * (1 - CLOSE)
-            busy += rest.duration * (after_leaving & (ends > rest.window[1] * (1 + CLOSE)))
-        duration = np.maximum(busy, ends - leaves_by)
-        duration = np.where(
-            self._short_cut(travel.detour, service), duration, np.maximum(duration, self._duration)
-        )
-        has_time = work <= lenient(max_working_time(self._instance, terms))
-        return duration, has_time & (duration <= lenient(terms.max_duration))
 
     def _short_cut(self, detour: Floats, service: Floats) -> Mask:
         """Return whether a detour with a visit can bring the vehicle anywhere sooner."""

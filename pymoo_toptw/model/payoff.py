@@ -15,7 +15,6 @@ from .insertions import Insertions, Nodes
 from .rules import Route, first_violation
 from .rules.base import CLOSE
 from .rules.costs import route_costs
-from .rules.timing import route_times
 
 # The budget for one plan, in steps. Judging one stop of a route without breaks takes about one.
 MAX_STEPS = 200_000
@@ -74,18 +73,17 @@ class _Trial:
             if (key := (kind, tuple(route.stops), allowed[k].tobytes())) not in tried:
                 tried.add(key)
                 able = allowed[k] & fleet.serves[kind, self._bundles].all(axis=1)
-                times, cost = route_times(route), math.fsum(route_costs(route).values())
-                duration = times.finish - times.depart if route.terms.costs.pays_for_duration else 0.0
-                self._try(kind, route.stops, able, cost, duration)
+                self._try(kind, route, able, new_trip=False)
                 if route.stops and len(route.calls) < route.terms.reloads:
-                    self._try(kind, [*route.stops, route.terms.reload.at], able, cost, 0.0)
+                    self._try(kind, route, able, new_trip=True)
         self.unsure |= self._may_fit & ~self.fits
 
-    def _try(self, kind: int, stops: list[int], able: Mask, cost: float, duration: float) -> None:
-        """Try the bundles that a route is able to serve. `cost` is what the route costs now."""
+    def _try(self, kind: int, route: Route, able: Mask, new_trip: bool) -> None:
+        """Try the bundles that a route is able to serve."""
         if not len(pending := np.flatnonzero(able & ~self.pays)):
             return
-        insertions, size = Insertions(self._fleet, kind, stops, duration), self._bundles.shape[1]
+        insertions, size = Insertions(self._fleet, kind, route, new_trip), self._bundles.shape[1]
+        stops, cost = insertions.stops, math.fsum(route_costs(route).values())
         for block in blocks(len(pending), (len(stops) + 1) ** size):
             rows = pending[block]
             # An insertion pays if the route then costs less than this.
@@ -117,16 +115,15 @@ class _Trial:
     def _confirm(self, kind: int, stops: list[int], bundle: int, costs: Floats, worth: float) -> None:
         """Judge a bundle's insertions, the cheapest first, until it is known whether it fits and pays."""
         instance, terms = self._fleet.instance, self._fleet.kinds[kind]
-        steps = (STEPS_PER_ROUTE + len(stops)) * _effort(self._fleet, kind)
         for least, longer in self._insertions(stops, bundle, costs):
             if least >= worth and self.fits[bundle]:
                 return
-            if not self._spend(steps):
+            if not self._spend((STEPS_PER_ROUTE + len(stops)) * _effort(self._fleet, kind, least < worth)):
                 (self.unsure if least < worth else self._may_fit)[bundle] = True
                 return
             if not first_violation(route := Route(instance, terms, longer)):
                 self.fits[bundle] = True
-                if math.fsum(route_costs(route).values()) < worth:
+                if least < worth and math.fsum(route_costs(route).values()) < worth:
                     self.pays[bundle] = True
                     return
 
@@ -146,8 +143,8 @@ class _Trial:
         return affordable
 
 
-def _effort(fleet: Fleet, kind: int) -> int:
+def _effort(fleet: Fleet, kind: int, with_costs: bool) -> int:
     """Return about how many steps judging one stop takes for a kind of vehicle."""
     terms = fleet.kinds[kind]
-    free_departure = terms.max_duration < math.inf or terms.costs.pays_for_duration
+    free_departure = terms.max_duration < math.inf or (with_costs and terms.costs.pays_for_duration)
     return (1 + 2 * len(terms.breaks)) * ((30 if "traffic" in fleet.rules else 6) if free_departure else 1)

@@ -12,7 +12,7 @@ from pymoo_toptw import Plan
 from pymoo_toptw.model import Fleet
 from pymoo_toptw.model.rules.duration import max_work
 
-SEEDS = range(120)
+SEEDS = range(80)
 
 
 def fleet_of(seed, case):

@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,7 +63,7 @@ class Curve(NamedTuple):
             return Curve(departures[:k], values[:k])
         return Curve(np.append(departures[:k], self._crossing(k, limit)), np.append(values[:k], limit))
 
-    def _crossing(self, k: Floats | int, value: Floats | float) -> Floats:
+    def _crossing(self, k: Any, value: Any) -> Floats:
         """Return the departure between corners k - 1 and k at which the curve has a value."""
         departures, values = self
         share = (value - values[k - 1]) / (values[k] - values[k - 1])

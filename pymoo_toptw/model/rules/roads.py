@@ -123,6 +123,6 @@ class Road:
         """Return when vehicles arrive that leave at these times."""
         return self.time_at(self.odometer(departures) + lengths)
 
-    def departures(self, arrivals: Floats, lengths: Floats) -> Floats:
+    def departures(self, arrivals: Floats | float, lengths: Floats | float) -> Floats:
         """Return when vehicles must leave to arrive at these times."""
         return self.time_at(self.odometer(np.minimum(arrivals, END_OF_TIME)) - lengths)

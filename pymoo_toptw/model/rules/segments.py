@@ -6,12 +6,12 @@ many segments: one for each undominated choice of a window at each stop and of a
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .base import Route, lenient
 from .break_placement import earliest_labels
-from .breaks import break_moves, final_break_moves
+from .breaks import break_moves, earliest_departures, final_break_moves
 from .windows import first_usable
 
 
@@ -143,3 +143,20 @@ def _end_part(route: Route) -> Part:
         ]
         for stage, move in enumerate(final_break_moves(terms))
     }
+
+
+def parts_around(route: Route, legs: Sequence[float]) -> Iterator[tuple[Part, Part]]:
+    """Yield, for each leg of a route with these travel times, all that comes before it and all after it."""
+    departures = earliest_departures(route.instance, route.terms)
+    any_stage = dict.fromkeys(range(len(break_moves(route.terms.breaks))), departures[0].time)
+    drives = [_leg_part(route, leg, any_stage) for leg in legs]
+    no_leg = _leg_part(route, 0.0, any_stage)
+    visits = [_stop_part(route, k, no_leg) for k in range(len(route.stops))]
+    after = [_end_part(route)]
+    for visit, drive in zip(reversed(visits), reversed(drives), strict=False):
+        after.append(concatenate(visit, concatenate(drive, after[-1])))
+    before: Part = {(k, k): [Segment(first.time, math.inf, math.inf, 0.0)] for k, first in departures.items()}
+    for drive, visit in zip(drives, visits, strict=False):
+        yield before, after.pop()
+        before = concatenate(concatenate(before, drive), visit)
+    yield before, after.pop()

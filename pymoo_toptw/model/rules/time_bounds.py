@@ -91,9 +91,9 @@ class Openings:
             rows = np.minimum(self._closes.searchsorted(_keys(nodes, times)), rows)
         return self.windows[rows, 0], self.windows[rows, 1]
 
-    def last_closings(self, nodes: NDArray[np.intp]) -> Floats:
-        """Return when some nodes close for good."""
-        return self.windows[self.first[nodes + 1] - 1, 1]
+    def hull(self, nodes: NDArray[np.intp]) -> tuple[Floats, Floats]:
+        """Return the first opening and the last closing of some nodes."""
+        return self.windows[self.first[nodes], 0], self.windows[self.first[nodes + 1] - 1, 1]
 
 
 def _keys(nodes: NDArray[np.intp], times: Floats) -> NDArray[np.complex128]:

@@ -141,6 +141,8 @@ def _lenient_close(window: Window) -> float:
 
 def earliest_start(windows: Sequence[Window], arrival: float) -> float:
     """Return when service starts after an arrival, or infinity if every window has closed."""
+    if windows and arrival <= windows[0][1]:  # The usual case needs no search.
+        return max(arrival, windows[0][0])
     k = first_usable(windows, arrival)
     return max(arrival, windows[k][0]) if k < len(windows) else math.inf
 
