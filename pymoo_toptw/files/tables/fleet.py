@@ -194,7 +194,10 @@ def _distances(table: Table, field: str) -> list[Amount | None]:
 
 def _rates(table: Table, field: str, per: str) -> list[Rate | None]:
     numbers, heading = table.numbers(field), table.heading(field)
-    return table.read(field, partial(parse_rate, per=per, numbers=numbers, heading=heading))
+    rates = table.read(field, partial(parse_rate, per=per, numbers=numbers, heading=heading))
+    for k in [k for k, rate in enumerate(rates) if rate is None] if any(rates) else ():
+        table.remark(k, field, f"the empty {heading} is that of the options, or else 0")
+    return rates
 
 
 def _overtime(table: Table) -> list[tuple[TimedRate, ...] | None]:

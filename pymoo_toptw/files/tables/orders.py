@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..options import Options
 from ..sources.grid import Grid, Row
-from ..values.cells import Cell, is_missing, plain, shown, tidy
+from ..values.cells import Cell, is_missing, plain, shown
 from ..values.status import SIDES, Side
 from .cell_tests import is_clock_time, is_position, share_accepted
 from .headings import (
@@ -164,7 +164,7 @@ class _Splitter:
                 continue
             places = {side: [row.cell(position) for position in self.places[side]] for side in SIDES}
             stated = [side for side in SIDES if not all(map(is_missing, places[side]))]
-            label = tidy(row.cell(self.label)) or f"Order {k}"
+            label = shown(row.cell(self.label)) or f"Order {k}"
             if "pickup" not in stated or (places["pickup"] == places["delivery"] and self._is_one_stop(row)):
                 rows.append(self._stop(row, label, None))
             elif stated == ["pickup"]:  # Only a depot may be so, which is not known yet.
@@ -241,7 +241,7 @@ class _Splitter:
     def _stop(self, row: Row, label: str, side: Side | None) -> Row:
         """Write one side of a row. Without a side, the row is one stop with the cells of both."""
         pickup, delivery = ([row.cell(position) for position in self.sources[each]] for each in SIDES)
-        addresses = [tidy(row.cell(self.addresses[each])) for each in ([side] if side else SIDES)]
+        addresses = [shown(row.cell(self.addresses[each])) for each in ([side] if side else SIDES)]
         address = addresses[-1] or addresses[0]
         if side is None:
             cells = [a if b == "" else b for a, b in zip(pickup, delivery, strict=True)]

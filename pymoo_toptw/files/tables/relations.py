@@ -116,7 +116,8 @@ def _members(table: Table, stops: Sequence[int]) -> tuple[dict[str, list[int]], 
             for entry in listed(cell):
                 has_rule = re.search(r"[=≥≤]|\b(?:exactly|at least|at most) ?\d", plain(entry))
                 rule = parse_limit(re.sub(r" ?\((.*)\)$", r" \1", entry[:300])) if has_rule else None
-                label = spelled.setdefault(plain(name := rule.resource if rule else entry), name)
+                name = rule.resource if rule else entry.rstrip(".") or entry
+                label = spelled.setdefault(plain(name), name)
                 if rule and rules.setdefault(label, rule)[1:] != rule[1:]:
                     raise ValueError(f"an earlier row gives {quoted(label)} another count")
                 labels.append(label)
