@@ -9,21 +9,23 @@ from ..contents import Contents
 from ..messages import short_list
 from ..values.cells import fold, is_missing
 from .headings import phrase
-from .pairs import ORDER_NUMBER
+from .inference import has
+from .meanings import REMARK
 from .table import Table
 
 _HOURS = "opens|closes|hours|windows"
+_ABOUT_AN_OPENING = has(f"{REMARK} session period slot opening part_of_day")
 _DAYS = "day|date|open_days|closed|status|skip"
 
 
 def find_openings(table: Table, contents: Contents, apart: Collection[int]) -> dict[int, int]:
     """Map each further row of a place to its first. The rows in `apart` are depots or halves of pairs.
 
-    Such rows have the same name and position, and differ in their hours or days alone.
+    Such rows have the same name and position, and differ only in their hours, days and remarks.
     """
     times = {table.columns[field] for field in table.fields(f"{_HOURS}|{_DAYS}")}
-    numbers = {k for k in table.unused() if re.match(ORDER_NUMBER, phrase(table.header[k]))}
-    others = {*table.columns.values(), *numbers} - times
+    unread = {k for k in table.unused() if not re.match(_ABOUT_AN_OPENING, phrase(table.header[k]))}
+    others = {*table.columns.values(), *unread} - times
     others -= {table.columns.get(field) for field in ("name", "lat", "lon", "x", "y")}
     merged: dict[int, int] = {}
     for first, *further in _repeated(contents, apart) if table.fields(_HOURS) else ():

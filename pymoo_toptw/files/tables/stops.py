@@ -1,6 +1,6 @@
 """Read a table of stops, which may be Solomon's layout saved as CSV."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,22 +12,21 @@ from ..contents import Contents
 from ..messages import short_list
 from ..options import Options
 from ..sources.grid import Grid
-from ..values.amounts import currency_in
-from ..values.cells import flag, is_missing, normal, shown, tidy
+from ..values.cells import is_missing, normal, shown, tidy
 from ..values.numbers import Numbers, is_number
-from ..values.status import SIDES, rank_of
 from ..values.terms import VehicleSpec
 from .assignments import read_allowed_vehicles, read_skills
-from .cell_tests import is_amount, share_accepted
-from .headings import amount_unit, key
+from .headings import key
 from .inference import claim, infer_columns, meaning_of, only, warn_of_unused
 from .lateness import due_heading, read_lateness
 from .limits import read_uses
+from .loads import arrange_loads, read_loads
 from .meanings import ANY, STOP_MEANINGS
 from .openings import find_openings, join_openings, warn_of_repeated_places
 from .orders import Orders, split_orders
 from .pairs import Pairing
 from .places import read_places
+from .prizes import read_prizes
 from .relations import after_heading, read_after, read_groups
 from .rows import (
     check_default_depot,
@@ -92,11 +91,11 @@ def _read(table: Table, options: Options, orders: Orders | None) -> Contents:
     starts = [ends_of(spec, own.start, own.end)[0] for spec in specs]
     depots = {node for spec in specs for node in depots_of(spec, own)}
     _read_times(table, contents, options, depots)
-    _arrange_loads(table, specs)
+    arrange_loads(table, specs)
     pairing = Pairing(table, contents, depots, orders.split if orders else None)
     merged = find_openings(table, contents, {*depots, *pairing.partners})
-    _read_prizes(table, contents, depots, pairing.partners, merged)
-    _read_loads(table, contents, specs, starts)
+    read_prizes(table, contents, depots, pairing.partners, merged)
+    read_loads(table, contents, specs, starts)
     pairing.read_loads()
     read_skills(table, contents, days[0])
     read_allowed_vehicles(table, contents, days[0])
@@ -170,82 +169,6 @@ def _read_zones(table: Table, contents: Contents, options: Options) -> None:
         table.columns.pop("zone", None)
     elif any(claim(table, "zone", heading, ANY) for heading in _ZONE):
         contents.zones = [zone or "" for zone in table.read("zone", tidy)]
-
-
-def _arrange_loads(table: Table, specs: Sequence[VehicleSpec]) -> None:
-    """Find the demand where no heading names it, and the returns beside it."""
-    units = {spec.capacity.unit for spec in specs if spec.capacity}
-    alike = [k for k in table.unused() if amount_unit(table.header[k]) in units - {""}]
-    if "demand" not in table and len(alike) == 1:  # A column "kg" is the demand for a capacity in kg.
-        table.columns["demand"] = alike[0]
-    # PyVRP and VROOM call the demand "delivery", and the returns "pickup".
-    both = [[k for k in table.unused() if key(table.header[k]) == side] for side in SIDES]
-    is_free = {"demand", "returns"}.isdisjoint({*table.columns, *table.chosen})
-    are_amounts = all(found and share_accepted(table.column(found[0]), is_amount) >= 0.5 for found in both)
-    if is_free and are_amounts and (units or "capacity" in table):
-        table.columns["returns"], table.columns["demand"] = both[0][0], both[1][0]
-
-
-def _read_loads(table: Table, contents: Contents, specs: Sequence[VehicleSpec], starts: list[int]) -> None:
-    demand, unit = table.amounts("demand")
-    contents.demand = [value or 0.0 for value in demand]
-    if "returns" in table:
-        returns, unit = table.amounts("returns", unit)
-        contents.returns = [value or 0.0 for value in returns]
-        table.notes.append(
-            f"{table.heading('returns')} is read as goods that a stop sends back to the depot."
-        )
-    contents.units["demand"] = unit
-    if not table.fields("demand|returns|load") or all(spec.capacity for spec in specs):
-        table.columns.pop("capacity", None)  # Without a demand, it is the capacity of a venue.
-    contents.vehicles = [replace(contents.vehicles[0], capacity=_capacity(table, starts, unit))]
-
-
-def _read_prizes(
-    table: Table, contents: Contents, depots: set[int], partners: Mapping[int, int], merged: Collection[int]
-) -> None:
-    contents.required = [bool(value) for value in table.read("required", flag)]
-    cells = table.cells("prize")
-    excused = {*depots, *merged, *(k for k, must in enumerate(contents.required) if must)}
-    excused |= {k for k, other in partners.items() if other in excused or not is_missing(cells[other])}
-    contents.prize = _prizes(table, contents, [k in excused for k in range(len(table))], depots)
-
-
-def _prizes(table: Table, contents: Contents, needs_none: list[bool], depots: set[int]) -> list[float]:
-    """Read the prizes. A row may lack one only if it needs none, so that no stop is dropped unnoticed."""
-    cells = table.cells("prize")
-    gaps = [node for node, cell in enumerate(cells) if is_missing(cell) and not needs_none[node]]
-    # A column that is mostly empty is no prize. "stars" may be filled for hotels only.
-    if "prize" in table.guessed and 2 * len(gaps) > len(table):
-        del table.columns["prize"]
-    if "prize" not in table:
-        table.notes.append("There is no prize column, so every stop is worth 1.")
-        return [float(node not in depots) for node in range(len(table))]
-    for node in gaps:
-        with table.at(node, "prize"):
-            raise ValueError(
-                "it has no value, so the stop is worth 0"
-                if "prize" in table.lenient
-                else "the cell has no value"
-            )
-    if share_accepted(cells, rank_of) < 0.5:
-        values, unit = table.amounts("prize")
-        if currency := currency_in(f"{unit} {table.heading('prize')}"):
-            contents.units["currency"] = currency
-        return [value or 0.0 for value in values]
-    table.notes.append(f"Under {table.heading('prize')}, low is worth 1, medium 2, high 3 and urgent 4.")
-    return [value or 0.0 for value in table.read("prize", rank_of)]
-
-
-def _capacity(table: Table, starts: list[int], unit: str) -> float | None:
-    """Read the vehicle's capacity from the depot's row."""
-    values = table.amounts("capacity", unit)[0]
-    capacities = {values[start] for start in starts}
-    if len(capacities) > 1:
-        raise ValueError("the depots' rows differ in capacity: give one capacity per route as an option")
-    if capacities == {None}:
-        table.columns.pop("capacity", None)
-    return capacities.pop()
 
 
 def _refuse_or_skip_faults(table: Table, contents: Contents, options: Options, depots: set[int]) -> None:

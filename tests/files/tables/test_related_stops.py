@@ -221,6 +221,12 @@ def test_a_row_for_each_opening_is_one_stop(table):
         assert (source.instance.windows[1], source.warnings) == (((360, 720), (960, 1200)), ())
 
 
+@pytest.mark.parametrize(("heading", "stops"), [("Notes", 2), ("order", 3), ("crates", 3)])
+def test_openings_may_differ_only_in_remarks(table, heading, stops):
+    rows = (f"name|x|y|hours|{heading}", "Yard|0|0||", "Inn|1|1|8:00-9:00|1", "Inn|1|1|15:00-16:00|2")
+    assert len(table(*rows).instance) == stops
+
+
 def test_a_row_for_each_weekday_is_one_stop(table):
     rows = ["name|x|y|day|opens|closes", "Hotel|0|0|||", "Zoo|1|1|Sun|8:00|9:00", "Zoo|1|1|Mon|9:00|10:00"]
     instance = table(*rows, "Zoo|1|1|Tue|11:00|12:00", date="2026-05-04", days=2).instance
