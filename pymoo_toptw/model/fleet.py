@@ -14,6 +14,7 @@ from .rules import RULES, BrokenRule, Route, Rule, first_violation
 from .rules.limits import SharedLimit, checked_limits, shared_limits, with_shared_limits
 from .rules.skills import allowed_stops
 from .rules.time_bounds import Reach, TimeBounds
+from .shortest_paths import ShortestPaths
 from .vehicle import Terms, Vehicle, route_labels, stated_terms
 
 
@@ -30,6 +31,7 @@ class Fleet:
         labels: What messages call each route.
         resources: The names of the resources that have a limit.
         unreachable_reasons: The reasons worked out so far for unreachable stops. They hold for any plan.
+        searched_paths: The shortest paths found so far, on any of the instance's matrices.
     """
 
     def __init__(
@@ -64,6 +66,7 @@ class Fleet:
         self.is_customer[[node for node in depots if node is not None]] = False
         self.customers: list[int] = np.flatnonzero(self.is_customer).tolist()
         self.unreachable_reasons: dict[int, str] = {}
+        self.searched_paths: list[ShortestPaths] = []
         for rule in RULES:
             rule.check_fleet(self)
         for kind, terms in enumerate(self.kinds):

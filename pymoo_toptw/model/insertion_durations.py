@@ -14,6 +14,8 @@ from .rules.segments import Part, parts_around
 
 # A route with more ways than this to place its breaks and meet its windows around an insertion gets no bound.
 MAX_WAYS = 20_000
+# Nor does one whose segments take more joins than this. A leg takes up to the cube of the number of stages.
+MAX_JOINS = 100_000
 
 
 class DurationsWithStop:
@@ -29,11 +31,12 @@ class DurationsWithStop:
 
     def __init__(self, route: Route, legs: Sequence[float]) -> None:
         ways: list[tuple[float, ...]] = []
-        for position, (before, after) in enumerate(parts_around(route, legs)):
+        affordable = len(legs) * len(break_moves(route.terms.breaks)) ** 3 <= MAX_JOINS
+        for position, (before, after) in enumerate(parts_around(route, legs) if affordable else ()):
             ways += ((position, *way) for way in islice(_ways(route, before, after), MAX_WAYS + 1))
             if len(ways) > MAX_WAYS:
                 break
-        self.complete = len(ways) <= MAX_WAYS
+        self.complete = affordable and len(ways) <= MAX_WAYS
         table = np.array(ways).reshape(-1, 13).T
         self._position = table[0].astype(np.intp)
         self._head, self._first_move, self._second_move, self._tail = table[1:].reshape(4, 3, -1)

@@ -14,6 +14,7 @@ from .fleet import Fleet
 from .insertions import Insertions, Nodes
 from .rules import Route, first_violation
 from .rules.base import CLOSE
+from .rules.breaks import break_moves
 from .rules.costs import route_costs
 
 # The budget for one plan, in steps. Judging one stop of a route without breaks takes about one.
@@ -147,4 +148,6 @@ def _effort(fleet: Fleet, kind: int, with_costs: bool) -> int:
     """Return about how many steps judging one stop takes for a kind of vehicle."""
     terms = fleet.kinds[kind]
     free_departure = terms.max_duration < math.inf or (with_costs and terms.costs.pays_for_duration)
-    return (1 + 2 * len(terms.breaks)) * ((30 if "traffic" in fleet.rules else 6) if free_departure else 1)
+    return len(break_moves(terms.breaks)) ** 2 * (
+        (30 if "traffic" in fleet.rules else 6) if free_departure else 1
+    )

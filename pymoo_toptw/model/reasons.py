@@ -7,6 +7,7 @@ from .fleet import Fleet
 from .payoff import payoff_reasons
 from .rules import Route, first_violation
 from .rules.after import needed_with, role
+from .rules.base import computed_once
 from .rules.groups import shortfalls
 from .rules.pairs import partner
 from .rules.skills import for_whom
@@ -83,9 +84,15 @@ def _as_clause(reason: str) -> str:
     return reason if reason.startswith(("needs ", "clashes ")) else f"is {reason}"
 
 
+@computed_once
+def _own_reasons(fleet: Fleet) -> dict[int, str | None]:
+    """Return where a fleet keeps the results of `_own_reason`."""
+    return {}
+
+
 def _own_reason(fleet: Fleet, node: int) -> str | None:
     """Return why an unreachable stop could not be served even if it needed no other, or None."""
-    known = fleet.__dict__.setdefault("_own_reasons", {})
+    known = _own_reasons(fleet)
     if node not in known:
         words = _first_obstacle(fleet, node)
         known[node] = words and words + for_whom(fleet, node)

@@ -57,7 +57,7 @@ class ShortestPaths:
 
     def __init__(self, fleet: Fleet, matrix: Floats, pace: float = 0.0) -> None:
         instance, own = fleet.instance, matrix is fleet.instance.travel
-        self._matrix, self._metric = matrix, own and instance.metric
+        self.matrix, self.pace, self._metric = matrix, pace, own and instance.metric
         symmetric = not self._metric and (instance.symmetric if own else is_symmetric(matrix))
         self.reverse = matrix if symmetric else matrix.T
         self._stop_cost = np.where(fleet.is_customer, instance.service * pace, math.inf)
@@ -70,11 +70,11 @@ class ShortestPaths:
 
     def to(self, node: int) -> Floats:
         """Return the length of the shortest path from each node to this one."""
-        return self._search(self._matrix[:, node], self.reverse)
+        return self._search(self.matrix[:, node], self.reverse)
 
     def depot_legs(self, terms: Terms, speed: float = 1.0) -> DepotLegs:
         """Return the legs between each node and the depots of a vehicle, divided by a speed."""
-        matrix = self._matrix
+        matrix = self.matrix
         out, least_out = matrix[terms.start] / speed, self._from[terms.start] / speed
         if terms.end is None:
             return DepotLegs(out, np.zeros(len(out)), least_out, np.zeros(len(out)))
@@ -98,12 +98,11 @@ class ShortestPaths:
 
 def shortest_paths(fleet: Fleet, matrix: Floats, pace: float = 0.0) -> ShortestPaths:
     """Return a fleet's paths on one of its instance's matrices. They are searched only once."""
-    known, key = fleet.__dict__.setdefault("_paths", []), (matrix, pace)
-    for (other, other_pace), paths in known:
-        if other is matrix and other_pace == pace:
+    for paths in fleet.searched_paths:
+        if paths.matrix is matrix and paths.pace == pace:
             return paths
-    known.append((key, ShortestPaths(fleet, matrix, pace)))
-    return known[-1][1]
+    fleet.searched_paths.append(ShortestPaths(fleet, matrix, pace))
+    return fleet.searched_paths[-1]
 
 
 def dijkstra(

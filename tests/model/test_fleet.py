@@ -2,11 +2,13 @@ import gc
 import math
 import pickle
 import weakref
+from pathlib import Path
 
 import pytest
 
 from pymoo_toptw import Break, Instance, Plan, Vehicle
 from pymoo_toptw.model import Fleet
+from pymoo_toptw.model.refusals import REFUSED
 
 
 def fleet_of(data, terms, **limits):
@@ -63,3 +65,9 @@ def test_a_fleet_frees_its_matrix_without_waiting_for_the_garbage_collector():
         assert instance() is None
     finally:
         gc.enable()
+
+
+def test_the_docs_show_each_refused_combination():
+    page = (Path(__file__).parents[2] / "docs/rules.md").read_text(encoding="utf-8")
+    for refusal in REFUSED:
+        assert f"| {refusal.rule} | {refusal.together_with} | {refusal.reason} |" in page
