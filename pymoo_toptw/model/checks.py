@@ -44,6 +44,8 @@ def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
 
 
 def number(name: str, value: Any, least: float = 0, most: float = math.inf) -> float:
+    if isinstance(value, int) and value.bit_length() > 1023:
+        raise ValueError(f"{name} is too large for a float")
     if isinstance(value, bool) or not isinstance(value, Real | Decimal) or math.isnan(value):
         raise ValueError(f"{name} must be a number, not {value!r}")
     if float(value) < least:

@@ -30,7 +30,11 @@ class LazyDistances:
     def legs(self, origins: NDArray[np.intp], targets: NDArray[np.intp]) -> Floats:
         """Return the distances of some legs."""
         shape = np.broadcast_shapes(origins.shape, targets.shape)
-        lengths = np.asarray(self.between(origins, targets), dtype=np.float64)
+        returned = self.between(origins, targets)
+        try:
+            lengths = np.asarray(returned, dtype=np.float64)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise ValueError(f"distance: between must return numbers: {error}") from None
         if lengths.shape != shape:
             raise ValueError(f"distance: between must return the shape {shape}, not {lengths.shape}")
         if not (lengths >= 0).all():

@@ -66,7 +66,7 @@ class DurationsWithStop:
 
 def _ways(route: Route, before: Part, after: Part) -> Iterator[tuple[float, ...]]:
     """Yield the earliest end, the deadline and the busy time of a head, two break moves and a tail."""
-    table, tails = break_moves(route.terms.breaks), defaultdict(list)
+    table, tails = break_moves(route.terms.breaks), defaultdict[int, list[tuple[float, ...]]](list)
     for (stage, _), segments in after.items():
         tails[stage] += [(tail.earliest_end, tail.deadline, tail.busy) for tail in segments]
     for (_, stage), heads in before.items():

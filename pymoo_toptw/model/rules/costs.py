@@ -73,7 +73,7 @@ def _checked_overtime(overtime: Any) -> tuple[tuple[float, float], ...]:
     steps = []
     checks.length("overtime", overtime := () if overtime is None else overtime)
     for k, step in enumerate(overtime):
-        if isinstance(step, str) or not hasattr(step, "__len__") or len(step) != 2:
+        if not np.iterable(step) or checks.length(f"overtime[{k}]", step) != 2:
             raise ValueError(f"overtime must list pairs (after, rate), such as [(480, 0.25)], not {step!r}")
         after, rate = step
         after = checks.number(f"the start of overtime[{k}]", after, most=checks.LARGEST)
