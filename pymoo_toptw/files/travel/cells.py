@@ -94,9 +94,9 @@ class CellReader:
             if self._expects == "time":
                 raise
             raise ValueError(f"{quoted(cell)} is not a number") from None
-        if self._expects == "only distance":
-            raise ValueError(f"{quoted(cell)} is a time, and not a distance")
         if not duration.clock:
             return duration.value * self._scale
+        if self._expects == "only distance":
+            raise ValueError(f"{quoted(cell)} is a time, and not a distance")
         self.unit = "minutes"
         return duration.value

@@ -75,8 +75,9 @@ def _from_workbook(data: bytes, contents: Contents, request: Request) -> Matrix:
                 raise
             errors.append(f"sheet {name!r}: {error}")
     named = [name for name in found if (is_distance if request.prefers_distances else is_time)(name)]
-    if len(named) == 1:
-        found = {named[0]: found[named[0]]}
+    if len(named) == 1 < len(found):
+        matrix, trial = found[named[0]]
+        found = {named[0]: (_in_unit_of_sheet(matrix, named[0], contents, request), trial)}
     if len(found) != 1:
         causes = f" ({'; '.join(errors[:3])})" if errors and not found else ""
         raise ValueError(f"it has {len(sheets)} sheets with data: save the matrix by itself{causes}")
@@ -86,6 +87,17 @@ def _from_workbook(data: bytes, contents: Contents, request: Request) -> Matrix:
     contents.notes += trial.notes
     contents.warnings += trial.warnings
     return matrix
+
+
+def _in_unit_of_sheet(matrix: Matrix, name: str, contents: Contents, request: Request) -> Matrix:
+    """Convert bare numbers from the unit in a sheet's name, such as "Seconds"."""
+    unit = "" if matrix.unit or matrix.title_unit else stated_unit([name])
+    scale = length_unit(unit) if request.prefers_distances else _minutes_per(unit, contents, request.options)
+    if scale is None:
+        return matrix
+    return matrix._replace(
+        values=matrix.values * scale, unit="km" if request.prefers_distances else "minutes"
+    )
 
 
 def _from_rows(rows: list[Row], contents: Contents, request: Request) -> Matrix:

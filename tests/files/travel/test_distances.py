@@ -5,6 +5,7 @@ import tracemalloc
 from math import inf
 
 import numpy as np
+import openpyxl
 import pytest
 
 from pymoo_toptw.files import load
@@ -171,3 +172,14 @@ def test_refusals(given, cause):
 def test_an_unknown_unit():
     with pytest.raises(ValueError, match="distance_unit must be km, m or mi, not 'yards'"):
         load(PLACES, distances=KM, distance_unit="yards")
+
+
+def test_a_workbook_with_a_sheet_of_each(tmp_path):
+    book = openpyxl.Workbook()
+    for name, rows in (("Seconds", scaled(MINUTES, 60)), ("Metres", scaled(KM, 1000))):
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path := tmp_path / "travel.xlsx")
+    source = load(PLACES, matrix=path, distances=path)
+    assert (distances(source), source.instance.travel.tolist()) == ((np.array(KM), "km"), MINUTES)

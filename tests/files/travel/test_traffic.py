@@ -1,5 +1,8 @@
 """Tables of traffic, against speeds and arrival times that are worked out by hand."""
 
+from contextlib import suppress
+from random import Random
+
 import pytest
 
 from pymoo_toptw import Traffic
@@ -176,3 +179,33 @@ def test_zones_that_do_not_match(read):
 def test_traffic_that_no_vehicle_meets(read):
     (warning,) = read("time,speed\n7:00-9:00,0.5", shift="10:00-16:00").warnings
     assert "has no effect" in warning
+
+
+def test_any_table_is_read_or_refused():
+    headings = ["from", "to", "speed", "speed (%)", "day", "zone", "centre", "Sat", "to zone", "from (s)", ""]
+    cells = [
+        "7:00",
+        "24:00",
+        "22:00-6:00",
+        "0",
+        "inf",
+        "1e99",
+        "0.5",
+        "60%",
+        "Mon",
+        "day 2",
+        "centre",
+        "",
+        "9",
+    ]
+    cells += ["a > b", "before 9:00", "4 PM", "0730", "2026-05-04", "2026-05-04 7:00", "%", "x"]
+    random = Random(1)
+    for _ in range(300):
+        header = ["from", "speed"][: random.randint(1, 2)] + random.sample(headings, random.randint(0, 2))
+        usual = {"from": f"{random.randint(0, 24)}:00", "speed": "0.5"}
+        rows = [
+            {h: usual[h] if h in usual and random.random() < 0.6 else random.choice(cells) for h in header}
+            for _ in range(random.randint(1, 2))
+        ]
+        with suppress(ValueError):
+            load(STOPS[:2], traffic=rows, date=MONDAY)

@@ -13,8 +13,9 @@ from ...values.clock import DAY, NOON, Time, parse_time
 from ...values.numbers import Numbers, is_number
 from ...values.ranges import parse_windows, resolve_am_pm
 from ...values.terms import parse_speed
+from ..labels import loose_key
 
-# The zones of a leg's origin and destination, in lower case. ("", "") stands for every leg.
+# The zones of a leg's origin and destination, as `loose_key` spells them. ("", "") stands for every leg.
 Zones = tuple[str, str]
 ALL_ZONES: Zones = ("", "")
 # Outside this range, a factor is more likely to be in another unit.
@@ -125,9 +126,9 @@ def _against(usual_speed: float | None, cell: Cell, numbers: Numbers, heading_un
 
 def parse_zones(cell: Cell, known: set[str]) -> Zones:
     """Read a zone such as "centre", or a direction such as "outskirts > centre"."""
-    name = fold(cell)
-    if name not in known and len(ends := _ARROW.split(name)) == 2 and all(ends):
-        return ends[0], ends[1]
+    name = loose_key(cell)
+    if name not in known and len(ends := _ARROW.split(fold(cell))) == 2 and all(ends):
+        return loose_key(ends[0]), loose_key(ends[1])
     return ALL_ZONES if name in _ANY and name not in known else (name, name)
 
 

@@ -15,9 +15,9 @@ from ...sources.detect import best_grid
 from ...sources.grid import Grid
 from ...sources.text import name_of
 from ...tables.table import header_score
-from ...values.cells import fold
 from ...values.clock import DAY
 from ...values.days import MAX_DAYS, DaySet
+from ..labels import loose_key
 from ..matrix import times_are_minutes
 from .schedules import Schedule, unroll
 from .table import TRAFFIC, TrafficTable
@@ -44,8 +44,8 @@ def read_traffic(
 def _from_grid(
     grid: Grid, contents: Contents, keep: list[int], options: Options, fleet: Sequence[Vehicle]
 ) -> Traffic:
-    zones = [fold(contents.zones[node]) if contents.zones else "" for node in keep]
-    all_zones = set(map(fold, contents.zones or ())) - {""}
+    zones = [loose_key(contents.zones[node]) if contents.zones else "" for node in keep]
+    all_zones = set(map(loose_key, contents.zones or ())) - {""}
     table = TrafficTable(grid, options, all_zones, clock=contents.clock or options.shift_on_clock)
     in_minutes = times_are_minutes(contents, options) or options.time_unit is not None
     schedules = table.schedules(_usual_speed(options, fleet), in_minutes=in_minutes)

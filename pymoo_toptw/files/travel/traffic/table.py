@@ -11,10 +11,11 @@ from ...tables.dates import date_reader
 from ...tables.headings import Field, Vocabulary
 from ...tables.table import Table
 from ...tables.time_units import MINUTES
-from ...values.cells import Cell, fold, is_missing, plain, quoted, shown
+from ...values.cells import Cell, is_missing, plain, quoted, shown
 from ...values.clock import Time, parse_time
 from ...values.days import DaySet, parse_day_set
 from ...values.numbers import is_number
+from ..labels import loose_key
 from .cells import (
     ALL_ZONES,
     Zones,
@@ -116,7 +117,7 @@ class TrafficTable:
         columns, unread = [SpeedColumn("speed")] * ("speed" in table), []
         for position in table.unused():
             heading, field = table.header[position], f"speed:{position}"
-            label = heading if fold(heading) in self.zones else without_speed_words(heading)
+            label = heading if loose_key(heading) in self.zones else without_speed_words(heading)
             zones = parse_zones(label, self.zones)
             days = None if "day" in table or set(zones) <= self.zones else self._days_or_none(label)
             if days or (label and not has_zones and (zones == ALL_ZONES or set(zones) <= self.zones)):
@@ -157,7 +158,7 @@ class TrafficTable:
         table = self.table
         zones = [each or ALL_ZONES for each in table.read("zone", lambda cell: parse_zones(cell, self.zones))]
         for k, ends in enumerate(
-            zip(table.read("from_zone", fold), table.read("to_zone", fold), strict=True)
+            zip(table.read("from_zone", loose_key), table.read("to_zone", loose_key), strict=True)
         ):
             if ends[0] and ends[1] and zones[k] == ALL_ZONES:
                 zones[k] = ends[0], ends[1]
