@@ -103,11 +103,21 @@ class RouteSearch:
                 return False
         if not (self._others_help[kind, stops].any() or self._other_routes_help(kind, stops)):
             return True
+        if len(stops) > 1 and self._closes_too_soon(kind, stops):
+            return True
         cost = len(stops) * len(self._fleet.instance) ** 2 // ENTRIES_PER_STEP
         if self._steps <= cost:
             return False
         self._steps -= cost
         return self._all_routes_fail(kind, stops)
+
+    def _closes_too_soon(self, kind: int, stops: list[int]) -> bool:
+        """Return whether one of these stops must be reached before a predecessor of it can be left."""
+        instance, reach = self._fleet.instance, self._fleet.reach[kind]
+        latest = self._fleet.time_bounds[kind].latest_arrivals(reach.leave_by)
+        return any(
+            reach.leaves[earlier] > latest[stop] for stop in stops for earlier in predecessors(instance, stop)
+        )
 
     def _other_routes_help(self, kind: int, stops: list[int]) -> bool:
         """Return whether stops that need each other might fit in another order, or with a detour."""
@@ -115,7 +125,10 @@ class RouteSearch:
         if len(stops) == 1:
             return False
         one_order = all(first in predecessors(instance, second) for first, second in pairwise(stops))
-        metric = instance.metric and terms.profile is None and "traffic" not in self._fleet.rules
+        # Under traffic a detour can take faster roads, or wait out a jam and so shorten the time on the road.
+        traffic = instance.traffic if "traffic" in self._fleet.rules else None
+        faster = traffic is not None and (traffic.classes is not None or terms.max_travel < math.inf)
+        metric = instance.metric and terms.profile is None and not faster
         own_distances = terms.max_distance < math.inf and instance.has_distance
         return not (one_order and metric) or own_distances or terms.reloads > 0
 

@@ -111,12 +111,14 @@ class Reach(NamedTuple):
         in_time: False for depots, and for the customers that no route can serve within the shift.
         direct: Whether the route that visits only this stop keeps its window and the shift.
         short_cut: Whether a path through other stops may be faster than the direct leg there or back.
+        leaves: No route can leave the node earlier than this.
     """
 
     leave_by: Floats
     in_time: Mask
     direct: Mask
     short_cut: Mask
+    leaves: Floats
 
 
 class TimeBounds:
@@ -167,7 +169,9 @@ class TimeBounds:
             leave_by = -dijkstra(-leave_by, lambda times: -self.latest_arrivals(-times), self._backward)
         elif short_cut.any():
             leave, leave_by = self.departures(departs + legs.least_out), closes - legs.least_home
-        return Reach(leave_by, self._is_customer & (leave <= leave_by), direct, short_cut & self._is_customer)
+        return Reach(
+            leave_by, self._is_customer & (leave <= leave_by), direct, short_cut & self._is_customer, leave
+        )
 
     def arrivals(self, origins: Any, targets: Any, departures: Any) -> Floats:
         """Return the arrivals after driving some legs. `origins` and `targets` index the travel matrix."""
