@@ -1,6 +1,7 @@
 """`Plan` against the enumeration of `mixed.py`, on cases that mix every rule."""
 
 import random
+import re
 
 import mixed
 import pytest
@@ -11,6 +12,7 @@ from pymoo_toptw import Plan
 from pymoo_toptw.model import Fleet
 
 SEEDS = range(120)
+COULD_BE_SERVED = "would fit|no room|no prize|does not pay|instead|left out|different routes"
 
 
 def plan_or_none(fleet, routes, leave_late=False):
@@ -114,14 +116,12 @@ def check_reasons(seed, case):
         for route in routes
         for stop in stops_of(case, route)
     }
-    assert all(fleet.reachable[stop] for stop in served)
-    for routes in ([], mixed.best_plan(case)):
+    assert {stop for stop in case.customers if fleet.reachable[stop]} == served
+    for routes in ([[]] * len(fleet), mixed.best_plan(case)):
         plan = Plan.from_routes(fleet, routes)
         assert set(plan.reasons) == set(case.customers).difference(*routes)
-        for stop in served.intersection(plan.reasons):
-            assert not plan.reasons[stop].startswith(
-                ("unreachable", "closed", "too heavy", "over the", "clashes", "needs skill")
-            ), stop
+        for stop, reason in plan.reasons.items():
+            assert (stop in served) == bool(re.search(COULD_BE_SERVED, reason)), (stop, reason)
 
 
 @pytest.mark.parametrize("check", [check_routes, check_plans, check_other_units, check_reasons])
