@@ -5,14 +5,14 @@ far, the stability centre (Marsten et al. 1975). Routes are priced half way betw
 master's duals (Wentges 1997).
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from .._core.core.deadline import Deadline
 from ..model.checks import Floats, Mask
-from .graph import START, Route
+from .first_duals import first_duals, typical_costs
+from .graph import Route
 from .master import Master
 from .pricing import Pricer
 from .relaxation import Relaxation
@@ -51,10 +51,11 @@ class Generation:
         estimate: The bound that the centre would give if pricing found no better route there.
     """
 
-    def __init__(self, master: Master, relaxation: Relaxation, weight: float) -> None:
-        costs = _typical_costs(relaxation)
+    def __init__(self, master: Master, relaxation: Relaxation, weight: float, visits: int) -> None:
+        """`weight` and `visits` are those of the incumbent."""
+        costs = typical_costs(relaxation)
         self._master, self._unit = master, float(np.maximum(relaxation.weights, costs).mean()) or 1.0
-        self._centre, self._radius = _first_duals(relaxation, costs, weight), RADIUS * self._unit
+        self._centre, self._radius = first_duals(relaxation, costs, weight, visits), RADIUS * self._unit
         self._margin = MAX_MARGIN * self._unit
 
     def restart(self, pricers: list[Pricer], deadline: Deadline) -> None:
@@ -133,33 +134,3 @@ class Generation:
             found += [(kind, route) for _, route in routes]
         self._master.add(found)
         return best, [route for _, route in found]
-
-
-def _typical_costs(relaxation: Relaxation) -> Floats:
-    """Return, per node, the least price of an arc into it from a stop, or 0 if it has no such arc."""
-    costs = np.full(len(relaxation.weights), math.inf)
-    for graph in relaxation.graphs:
-        inner = (graph.tail != graph.start) & (graph.head != graph.end)
-        if graph.costs:
-            np.minimum.at(costs, graph.head[inner], graph.least_prices[inner])
-        else:
-            costs[:START][graph.served] = 0
-    return np.where(costs < math.inf, costs, 0)
-
-
-def _first_duals(relaxation: Relaxation, costs: Floats, weight: float) -> Floats:
-    """Guess the first duals from a knapsack that is filled up to `weight`.
-
-    A stop's dual is its weight, less its cost and what the last stop that fits would earn in the same time.
-    """
-    weights = np.maximum(relaxation.weights - costs, 0)[:START]
-    size = np.full(len(relaxation.weights), math.inf)
-    for graph in relaxation.graphs:
-        near = graph.cheapest(2) & (graph.tail != graph.start) & (graph.head != graph.end)
-        ends = np.r_[graph.head[near], graph.tail[near]]
-        legs = np.bincount(ends, np.tile(graph.leg[near], 2), len(size))
-        size = np.minimum(size, legs / np.bincount(ends, None, len(size)).clip(1) + graph.service)
-    size = size[:START] / (size.max() or 1) + 1e-9
-    order = np.argsort(-weights / size)
-    last = order[min(int(np.searchsorted(np.cumsum(weights[order]), weight)), len(order) - 1)]
-    return np.r_[np.maximum(weights - size * weights[last] / size[last], 0), np.zeros(len(relaxation.rows))]

@@ -43,7 +43,8 @@ class RouteModel:
     ) -> None:
         self._search, self._clock, self._builder = search, search.clock, builder
         self._master = Master(relaxation, search.clock)
-        self._generation = Generation(self._master, relaxation, search.cutoff)
+        visits = sum(len(path) for _, path in builder.paths(search.plan))
+        self._generation = Generation(self._master, relaxation, search.cutoff, visits)
         self._roots, self._neighbours, self._may_grow = relaxation.graphs, NEIGHBOURS, True
         self._memory = Memory.of_neighbours(self._roots, NEIGHBOURS)
         # This marks the arcs of the routes that exact pricing has found.

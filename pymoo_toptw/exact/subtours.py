@@ -25,8 +25,24 @@ def subtours(flows: Flows, cluster: Indices, clock: Clock) -> list[tuple[Mask, i
     graph = csr_matrix(((flows.amount * UNIT).astype(np.int32), (flows.tail, flows.head)), (nodes, nodes))
     graph.eliminate_zeros()
     found = _disconnected(graph, served) + _pairs(flows, graph, served)
-    found = found or _cluster_cuts(graph, served, cluster, clock) + _minimum_cuts(graph, served, clock)
+    if (cluster != np.arange(nodes)).any():
+        found += _cluster_cuts(graph, served, cluster, clock)
+        found = found or _minimum_cuts(graph, served, clock)
+        found = list({(s := _widened(own, flows, served, cluster)).tobytes(): s for own in found}.values())
+    else:
+        found = found or _minimum_cuts(graph, served, clock)
     return [(inside, int(np.argmax(np.bincount(cluster, served * inside)))) for inside in found]
+
+
+def _widened(inside: Mask, flows: Flows, served: Floats, cluster: Indices) -> Mask:
+    """Add the other stops of a set's clusters, lest the next solution just move the subtour onto them.
+
+    If the set would then no longer be violated, only those that are not served are added.
+    """
+    whole = np.isin(cluster, cluster[inside])
+    entering = flows.amount @ (whole[flows.head] & ~whole[flows.tail])
+    is_violated = entering < np.bincount(cluster, served * whole).max() - VIOLATION
+    return whole if is_violated else inside | (whole & (served == 0))
 
 
 def _disconnected(graph: csr_matrix, served: Floats) -> list[Mask]:
