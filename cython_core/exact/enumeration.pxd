@@ -8,7 +8,7 @@ from ..core.deadline cimport Deadline
 from ..core.rng cimport mix
 from ..rules.windows cimport leave
 from .label_setting cimport DONE, OUT_OF_MEMORY, OUT_OF_TIME, RAISED, Outcome
-from .labels cimport OVERLOAD, Arc, Node, Side, State, arrival, completes, overtime_cost, traverse, visit
+from .labels cimport OVERLOAD, Arc, Node, Side, State, arrival, completes, traverse, visit
 
 
 cdef struct Path:
@@ -59,9 +59,9 @@ cdef inline Outcome list_paths(PathList* listing, Deadline deadline) except RAIS
                 if listing.size == listing.capacity:
                     return OUT_OF_MEMORY
                 arc = back[0]
-                arc.earliest, arc.latest = -back.latest, -back.earliest
+                arc.tail, arc.earliest, arc.latest = listing.paths[k].node, -back.latest, -back.earliest
                 if listing.prices:
-                    arc.price = listing.prices[listing.paths[k].node * side.size + back.tail]
+                    arc.price = listing.prices[arc.tail * side.size + back.tail]
                 grow(listing, k, &arc, back.tail)
         k += 1
     return DONE
@@ -87,16 +87,15 @@ cdef inline void grow(PathList* listing, Py_ssize_t parent, const Arc* arc, int 
     cdef Path* path = &listing.paths[listing.size]
     cdef uint64_t* served = listing.served + <Py_ssize_t>listing.size * listing.words
     cdef State state = listing.paths[parent].state
-    cdef double time = arrival(arc, listing.paths[parent].time)
+    cdef double time = arrival(listing.side, arc, head, listing.paths[parent].time)
     cdef short open_pairs = listing.paths[parent].open_pairs + (listing.opens_pair[head] if listing.needs else 0)
-    if time > arc.latest or not traverse(&state, arc, node, time):
+    if time > arc.latest or not traverse(listing.side, &state, arc, node, time):
         return
     if not completes(listing.side, &state, head, time, listing.min_profit):
         return
     visit(listing.side, &state, node)
     time = leave(&node.stop, time)
     if listing.prices and head == listing.side.opposite.root:  # Only their profits tell whole routes apart.
-        state.profit -= overtime_cost(listing.side, state.load)
         state.load, time = 0, 0
     path[0] = Path(state, time, listing.paths[parent].code ^ mix(head + 1), parent, head, open_pairs)
     memcpy(served, listing.served + parent * listing.words, listing.words * sizeof(uint64_t))

@@ -181,25 +181,30 @@ cdef inline bint extend_along(Pass* run, Arc* arc, double least, double last) no
     cdef const Node* tail = &run.side.nodes[arc.tail]
     cdef const Label* labels = labels_of(tail)
     cdef int k = first_with_profit(tail, arc.cursor, least)
-    while k < tail.labels.size and arrival(arc, labels[k].time) <= last:
-        if labels[k].state.profit >= least and not add_candidate(run, arc, labels, k):
+    cdef double arrives
+    while True:
+        arrives = arrival(run.side, arc, run.node, labels[k].time if k < tail.labels.size else run.now)
+        if k == tail.labels.size or arrives > last:
+            break
+        if labels[k].state.profit >= least and not add_candidate(run, arc, labels, k, arrives):
             return False
         k += 1
-    arc.cursor, arc.next_arrival = k, arrival(arc, labels[k].time if k < tail.labels.size else run.now)
+    arc.cursor, arc.next_arrival = k, arrives
     if arc.next_arrival > arc.latest:
         arc.next_arrival = INFINITY
     return True
 
 
-cdef inline bint add_candidate(Pass* run, const Arc* arc, const Label* labels, int k) noexcept nogil:
+cdef inline bint add_candidate(Pass* run, const Arc* arc, const Label* labels, int k, double arrives) noexcept nogil:
     cdef const Node* node = &run.side.nodes[run.node]
-    cdef double arrives = arrival(arc, labels[k].time), time = leave(&node.stop, arrives)
-    cdef double place = (time - run.now) * run.density
+    cdef double time = leave(&node.stop, arrives), place = (time - run.now) * run.density
     cdef int slot = <int>place if place < SLOTS else SLOTS - 1
     if labels[k].state.profit - arc.price + node.profit <= run.thresholds[slot]:
         return True
     cdef State state = labels[k].state
-    if not traverse(&state, arc, node, arrives) or state.profit + node.profit <= node.threshold[level_of(&state)]:
+    if not traverse(run.side, &state, arc, node, arrives):
+        return True
+    if state.profit + node.profit <= node.threshold[level_of(&state)]:
         return True
     forget_cuts(&state, node)
     visit(run.side, &state, node)
@@ -297,8 +302,8 @@ cdef inline bint survives(const Pass* run, const Node* node, const Candidate* ca
         return True
     cdef const Label* parent = &labels_of(&run.side.nodes[candidate.label.origin])[candidate.label.parent]
     cdef State state = parent.state
-    cdef double time = arrival(candidate.arc, parent.time)
-    traverse(&state, candidate.arc, node, time)
+    cdef double time = arrival(run.side, candidate.arc, run.node, parent.time)
+    traverse(run.side, &state, candidate.arc, node, time)
     return completes(run.side, &state, run.node, time, run.min_profit)
 
 

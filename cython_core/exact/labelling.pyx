@@ -5,12 +5,15 @@ import numpy as np
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
+from libc.string cimport memset
 
 from ..core.deadline cimport Deadline
 from ..core.memory cimport allocate
+from ..rules.windows cimport leave_warped
 from .enumeration cimport Path, PathList, list_paths
 from .label_setting cimport CYCLING, OUT_OF_MEMORY, OUT_OF_TIME, Outcome, Pass, set_labels
-from .labels cimport CUT_WORDS, LEVELS, Arc, Join, Label, Node, Side, join, labels_of
+from .labels cimport CUT_WORDS, LEVELS, OVERLOAD, Arc, Join, Label, Node, Side, State, arrival, join, labels_of, traverse
+from .timing cimport FULL, Roads, Wages, in_units
 
 MAX_CUTS = 64 * CUT_WORDS
 
@@ -32,6 +35,7 @@ cdef class Labeller:
     cdef Py_ssize_t max_bytes
     cdef int size
     cdef const double* prices
+    cdef const double* legs
     cdef list memory
 
     def __cinit__(self, forward, backward, const uint64_t[::1] bits, Py_ssize_t max_bytes):
@@ -73,18 +77,66 @@ cdef class Labeller:
                 node.member[word] = member[(k >> 1) * CUT_WORDS + word]
                 node.scope[word] = scope[(k >> 1) * CUT_WORDS + word]
 
+    def set_traffic(self, roads):
+        """Let forward paths drive on the `Roads` of exact/legs.py."""
+        cdef const double[:, ::1] lengths = roads.lengths, speeds = roads.speeds
+        cdef const unsigned char[:, ::1] classes = roads.classes
+        cdef const double[::1] times = roads.times
+        self.memory.append(roads)
+        self.sides[0].roads = Roads(&lengths[0, 0], &classes[0, 0], &times[0] + 1, &speeds[0, 0], len(times) - 1)
+
     def set_costs(self, costs):
         """Set the `RouteCosts` of exact/route_costs.py. The layouts already have the prices of their arcs."""
         cdef const double[::1] due = costs.due, late_cost = costs.late_cost
-        cdef const double[:, ::1] overtime = costs.overtime, prices = costs.price
+        cdef const double[:, ::1] overtime = costs.overtime, prices = costs.price, legs = costs.leg
+        cdef Wages* wages = &self.sides[0].wages
+        cdef Node* nodes = self.sides[0].nodes
         cdef int k
         self.memory.append(costs)
-        self.prices = &prices[0, 0]
+        self.prices, self.legs = &prices[0, 0], &legs[0, 0]
+        if len(overtime):
+            wages.overtime, wages.n_overtime = &overtime[0, 0], len(overtime)
+            wages.work_unit, wages.work_shift = costs.work_unit, 16 * costs.work_lane
+            wages.most_work = costs.most_work
+        self.sides[1].wages = wages[0]
+        if costs.wait_lane is not None:
+            wages.rate, wages.horizon = costs.wait_cost, nodes[self.size - 1].stop.closes
+            wages.time_unit, wages.time_shift = wages.horizon / FULL, 16 * costs.wait_lane
+            self.sides[0].levels = self.sides[1].levels = LEVELS
         for k in range(self.size):
-            self.sides[0].nodes[k].due, self.sides[0].nodes[k].late_cost = due[k], late_cost[k]
-        for k in range(2 if len(overtime) else 0):
-            self.sides[k].overtime, self.sides[k].n_overtime = &overtime[0, 0], len(overtime)
-            self.sides[k].work_shift = 16 * costs.work_lane
+            nodes[k].due, nodes[k].late_cost = due[k], late_cost[k]
+            nodes[k].pays_for_time = late_cost[k] > 0 or wages.time_unit > 0 or wages.n_overtime
+            self.sides[1].nodes[k].pays_for_time = wages.n_overtime
+
+    def costs_of(self, const short[:, ::1] routes):
+        """Return what forward labels pay for each route. It needs `set_costs`, and routes padded with the end."""
+        cdef Py_ssize_t row
+        costs = np.empty(len(routes))
+        cdef double[::1] cost = costs
+        for row in range(len(routes)):
+            cost[row] = self.cost_of(&routes[row, 0])
+        return costs
+
+    cdef double cost_of(self, const short* route) noexcept:
+        cdef const Side* side = &self.sides[0]
+        cdef const Node* node = &side.nodes[side.root]
+        cdef double time = leave_warped(&node.stop, node.stop.opens)
+        cdef State state
+        cdef Arc arc
+        memset(&state, 0, sizeof(State))
+        memset(&arc, 0, sizeof(Arc))
+        arc.tail, arc.earliest = side.root, -INFINITY
+        while arc.tail != side.opposite.root:
+            node = &side.nodes[route[0]]
+            arc.leg = self.legs[arc.tail * side.size + route[0]]
+            arc.price = self.prices[arc.tail * side.size + route[0]]
+            if side.wages.n_overtime:
+                arc.load = in_units(arc.leg + node.stop.service, side.wages.work_unit) << side.wages.work_shift
+            time = arrival(side, &arc, route[0], time)
+            traverse(side, &state, &arc, node, time)
+            state.load &= ~OVERLOAD  # Even a route that breaks a rule gets a finite cost.
+            time, arc.tail, route = leave_warped(&node.stop, time), route[0], route + 1
+        return -state.profit
 
     def label(self, int side, double until, Deadline deadline, double min_profit=-INFINITY, double margin=0):
         """Label side 0 (forward) or 1 (backward), and return the number of labels. `Pass` explains the arguments."""

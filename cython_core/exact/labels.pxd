@@ -1,14 +1,12 @@
 # The labels of bidirectional labelling: how one is extended, when it dominates another, and how a forward
 # and a backward label join into a route. A backward path is a forward path in the mirrored graph, in which
 # arcs are reversed and times are negated.
-#
-# Only a forward path knows when its visits start, so only it pays for lateness. A backward path pays a lower bound, as
-# part of its arcs' prices. Overtime is paid by whole routes, for the work that their loads count.
 
 from libc.stdint cimport uint64_t
 
 from ..core.problem cimport Stop
-from ..rules.windows cimport leave
+from ..rules.windows cimport leave_warped
+from .timing cimport Roads, Wages, added_overtime, arrival_in_traffic, joint_overtime, waiting_cost
 
 cdef extern from *:
     """
@@ -77,6 +75,7 @@ cdef struct Node:
     uint64_t scope[CUT_WORDS]  # These cuts keep their count when a path visits the stop.
     Arc* arcs  # These are the incoming arcs.
     int n_arcs
+    bint pays_for_time  # This is set if a visit can cost lateness, waiting or overtime.
     double nearest  # This is the shortest incoming leg, apart from that from the root.
     Vector labels  # The items are of type Label, sorted by time.
     # With loads, each block of labels has a row with the best profit so far up to each level of load.
@@ -93,12 +92,11 @@ cdef struct Side:
     Node* nodes
     int size
     int root
-    int levels  # This is LEVELS, or 1 if no arc has a load.
+    int levels  # This is LEVELS, or 1 if no path has a load.
     Side* opposite
     const double* cut_duals
-    const double* overtime  # Each step is a pair: the work at which it begins, and its rate.
-    int n_overtime
-    int work_shift  # The amount of a load that counts the work begins at this bit.
+    Roads roads
+    Wages wages
 
 
 cdef inline Label* labels_of(const Node* node) noexcept nogil:
@@ -113,8 +111,13 @@ cdef inline int level_of(const State* state) noexcept nogil:
     return (state.load & 0x7FFF) // LEVEL
 
 
-cdef inline double arrival(const Arc* arc, double departure) noexcept nogil:
-    return (departure if departure > arc.earliest else arc.earliest) + arc.leg
+cdef inline double arrival(const Side* side, const Arc* arc, int head, double departure) noexcept nogil:
+    cdef Py_ssize_t leg
+    departure = departure if departure > arc.earliest else arc.earliest
+    if not side.roads.lengths:
+        return departure + arc.leg
+    leg = <Py_ssize_t>arc.tail * side.size + head
+    return max(departure + arc.leg, arrival_in_traffic(&side.roads, leg, departure))
 
 
 cdef inline double cut_penalty(const Side* side, const uint64_t* cuts, const uint64_t* also) noexcept nogil:
@@ -130,22 +133,21 @@ cdef inline double cut_penalty(const Side* side, const uint64_t* cuts, const uin
     return total
 
 
-cdef inline double overtime_cost(const Side* side, uint64_t load) noexcept nogil:
-    cdef double total = 0, work = load >> side.work_shift & 0x7FFF
-    cdef int k
-    for k in range(side.n_overtime):
-        total += max(work - side.overtime[2 * k], 0.0) * side.overtime[2 * k + 1]
-    return total
-
-
-cdef inline bint traverse(State* state, const Arc* arc, const Node* head, double time) noexcept nogil:
+cdef inline bint traverse(const Side* side, State* state, const Arc* arc, const Node* head, double time) noexcept nogil:
     """Extend a path along an arc to arrive at `time`, without visiting yet. Return False if memory or load forbids it.
     """
-    if head.late_cost:
-        state.profit -= head.late_cost * max(leave(&head.stop, time) - head.stop.service - head.due, 0.0)
+    cdef uint64_t before = state.load
+    cdef double start
     state.memory &= arc.shared
     state.load += arc.load
     state.profit -= arc.price
+    if head.pays_for_time and not state.load & OVERLOAD:
+        start = leave_warped(&head.stop, time) - head.stop.service
+        state.profit -= head.late_cost * max(start - head.due, 0.0)
+        if side.wages.time_unit:
+            state.profit -= waiting_cost(&side.wages, &state.load, arc.leg, &head.stop, start)
+        if side.wages.n_overtime:
+            state.profit -= added_overtime(&side.wages, before, &state.load)
     return not (state.memory & head.bit or state.load & OVERLOAD)
 
 
@@ -230,8 +232,8 @@ cdef inline int find_completion(
         if total < min_profit[0] or state.memory & rest.memory or (state.load + rest.load) & OVERLOAD:
             continue
         total -= cut_penalty(side, state.odd, rest.odd)
-        if side.n_overtime:
-            total -= overtime_cost(side, state.load + rest.load)
+        if side.wages.n_overtime:
+            total -= joint_overtime(&side.wages, state.load, rest.load)
         if total >= min_profit[0]:
             if not best:
                 return count
@@ -267,7 +269,7 @@ cdef inline Join join(
     cdef double time, missing
     cdef int count = -1, other
     while first < tail.labels.size:
-        time = arrival(arc, labels[first].time)
+        time = arrival(side, arc, head, labels[first].time)
         if count < 0 or labels_of(mirror)[count - 1].time > -time:
             count = count_leaving_by(mirror, -time)
         if time > arc.latest or not count:
@@ -277,7 +279,7 @@ cdef inline Join join(
             first = first_with_profit(tail, first, missing)
             continue
         state = labels[first].state
-        if traverse(&state, arc, &side.nodes[head], time):
+        if traverse(side, &state, arc, &side.nodes[head], time):
             other = find_completion(side, &state, mirror, count, &found.profit, best)
             if other >= 0:
                 found.label, found.completion = first, other

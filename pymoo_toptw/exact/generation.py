@@ -27,6 +27,7 @@ TOLERANCE = 0.05  # Generation has converged when estimate and value differ by t
 # In heuristic pricing, a label must beat earlier ones by MARGIN times the gap per vehicle, or by
 # MAX_MARGIN times the mean weight if that is less.
 MARGIN, MAX_MARGIN = 0.15, 0.25
+FAR = 1e4  # Duals of so many times the mean weight are no good start for another subproblem.
 COLUMNS_PER_ROW = 4  # A purge of the master keeps about this many columns per row.
 
 
@@ -56,7 +57,13 @@ class Generation:
         costs = typical_costs(relaxation)
         self._master, self._unit = master, float(np.maximum(relaxation.weights, costs).mean()) or 1.0
         self._centre, self._radius = first_duals(relaxation, costs, weight, visits), RADIUS * self._unit
-        self._margin = MAX_MARGIN * self._unit
+        self._margin, self._first = MAX_MARGIN * self._unit, self._centre
+
+    def recentre(self) -> None:
+        """Go back to the first duals if a subproblem without a solution has driven the box far away."""
+        if max(np.abs(self._centre).max(), self._radius) > FAR * self._unit:
+            self._centre = np.r_[self._first, np.zeros(self._master.cuts.size)]
+            self._radius = RADIUS * self._unit
 
     def restart(self, pricers: list[Pricer], deadline: Deadline) -> None:
         """Price the centre and solve again, after a change to the master or to the pricers."""

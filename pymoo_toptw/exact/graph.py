@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..model.checks import Floats, Mask
 
 if TYPE_CHECKING:
+    from .legs import Roads
     from .relations import Relations
     from .reload_calls import ReloadCalls
     from .route_costs import RouteCosts
@@ -42,7 +43,8 @@ class Graph:
         service: The service time of each node.
         tail, head, leg, load: An entry per arc, sorted by `cost`. The load includes what the head uses.
         earliest, latest: Per arc, the earliest departure from its tail and the latest arrival at its head.
-        relations, costs, reloads: Each is None if the problem or the vehicles have none.
+        relations, roads, costs, reloads: Each is None if the problem or the vehicles have none. With `roads`,
+            `leg` is only a lower bound.
     """
 
     vehicles: tuple[int, ...]
@@ -56,6 +58,7 @@ class Graph:
     latest: Floats
     load: Words
     relations: Relations | None = None
+    roads: Roads | None = None
     costs: RouteCosts | None = None
     reloads: ReloadCalls | None = None
 
@@ -128,20 +131,18 @@ class Graph:
         return self.costs.of_arcs(self) if self.costs else np.zeros(len(self.tail))
 
     @property
+    def counts_waits(self) -> bool:
+        return self.costs is not None and self.costs.wait_lane is not None
+
+    @property
+    def needs_the_clock(self) -> bool:
+        """Whether legs or costs depend on the clock, so that only forward labels are exact."""
+        return bool(self.roads or self.counts_waits or (self.costs and self.costs.late_cost.any()))
+
+    @property
     def idle_cost(self) -> float:
         """What a vehicle pays without stops, and so saves on a route with stops."""
         return self.costs.idle if self.costs else 0.0
-
-    def net_costs(self, routes: NDArray[np.int16]) -> Floats:
-        """Return what each padded route costs beyond an idle vehicle."""
-        return self.costs.of_routes(self, routes) - self.costs.idle if self.costs else np.zeros(len(routes))
-
-    def starts(self, nodes: Indices | NDArray[np.int16], arrivals: Floats) -> Floats:
-        """Return when visits start after these arrivals. One that misses the last window starts at once."""
-        rows, last = self.first_window[nodes], self.first_window[nodes + 1] - 1
-        while (missed := (self.windows[rows, 1] < arrivals) & (rows < last)).any():
-            rows = rows + missed
-        return np.maximum(arrivals, self.windows[rows, 0])
 
     def start_of(self, node: int, arrival: float) -> float:
         """Return when one visit starts, or infinity if the arrival misses the last window."""

@@ -4,12 +4,17 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model import Fleet, Instance, Traffic
 from ..model.checks import Floats, Mask
 from ..model.vehicle import Terms
 from .graph import END, START, Indices
 from .working_time import with_slack
+
+MAX_SPEED_RATIO = (
+    1000  # A slow period magnifies the rounding errors of a fast one by the ratio of their speeds.
+)
 
 
 class Legs(NamedTuple):
@@ -24,6 +29,43 @@ class Legs(NamedTuple):
     time: Floats
     travel: Floats
     distance: Floats
+
+
+class Roads(NamedTuple):
+    """Traffic as the labelling kernel reads it, on the nodes and in the time of one graph.
+
+    Attributes:
+        lengths: The matrix of the legs' times at a speed of 1.
+        classes: The matrix of each leg's row of `speeds`.
+        times, speeds: When each period begins, and a row of speeds per class.
+    """
+
+    lengths: Floats
+    classes: NDArray[np.uint8]
+    times: Floats
+    speeds: Floats
+
+    @property
+    def longest(self) -> Floats:
+        """The matrix of the most time that each leg can take."""
+        return self.lengths / self.speeds.min(axis=1)[self.classes]
+
+
+def roads(fleet: Fleet, terms: Terms, nodes: Indices) -> Roads | None:
+    """Return the traffic for a vehicle whose labels can follow it exactly, or else None.
+
+    They cannot if breaks part working time from the clock, or if an arc can stand for a call to reload.
+    """
+    traffic, block = fleet.instance.traffic, np.ix_(nodes, nodes)
+    if traffic is None or not traffic.matters or terms.breaks or terms.reloads:
+        return None
+    if traffic.speeds.max() > MAX_SPEED_RATIO * traffic.speeds.min():
+        return None
+    lengths = fleet.instance.travel_for(terms.profile)[block] / terms.speed_factor
+    if terms.end is None:
+        lengths[:, END] = 0
+    classes = np.zeros(lengths.shape, np.uint8) if traffic.classes is None else traffic.classes[block]
+    return Roads(*map(np.ascontiguousarray, (lengths, classes, traffic.times - terms.opens, traffic.speeds)))
 
 
 def ways(fleet: Fleet, terms: Terms, nodes: Indices, usable: Mask) -> list[Legs]:

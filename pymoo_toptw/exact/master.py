@@ -10,7 +10,7 @@ from .clock import Clock
 from .graph import START, Graph, Indices, Route, padded, predecessors
 from .linear import ROUNDING, USED, LinearProgram
 from .memory import Memory
-from .pricing import Prices
+from .pricing import Prices, cost_function
 from .relaxation import Relaxation
 from .subset_rows import Cuts
 
@@ -55,7 +55,7 @@ class Master:
         self.forced, self.open = np.zeros(self.stops, dtype=bool), np.ones(self.stops, dtype=bool)
         self._routes, self._kinds = padded([], self.nodes), np.zeros(0, dtype=np.intp)
         self._pairs, self._allowed = np.zeros((0, 0)), np.zeros(0, dtype=bool)
-        self._costs = np.zeros(0)
+        self._costs, self._cost_of = np.zeros(0), [cost_function(graph) for graph in self.graphs]
         self._known: dict[tuple[int, Route], None] = {}  # Its keys are in the order of the columns.
         self._lp = LinearProgram(clock)
         upper = np.r_[np.ones(self.stops), self.limits, self.vehicles]
@@ -103,7 +103,7 @@ class Master:
         costs = np.zeros(len(routes))
         for kind, graph in enumerate(self.graphs):
             if graph.costs:
-                costs[kinds == kind] = graph.net_costs(routes[kinds == kind])
+                costs[kinds == kind] = self._cost_of[kind](routes[kinds == kind]) - graph.idle_cost
         return costs
 
     def restrict(self, graphs: list[Graph], memory: Memory, forced: Mask) -> None:

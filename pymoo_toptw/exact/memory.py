@@ -39,6 +39,10 @@ class Memory:
             self.shared[nodes[:, None], nodes] |= self.bits[stop]
 
     @classmethod
+    def none(cls, nodes: int) -> "Memory":
+        return cls(np.zeros((nodes, nodes), dtype=bool))
+
+    @classmethod
     def of_neighbours(cls, graphs: Sequence[Graph], count: int) -> "Memory":
         """Give each stop a neighbourhood of itself and the `count` stops with the shortest round trips."""
         size = len(graphs[0])

@@ -16,7 +16,7 @@ from ..model.timetable import schedule
 from .clock import Clock
 from .graph import START, Graph, Route, padded
 from .memory import Memory
-from .pricing import Pricer, Prices
+from .pricing import Pricer, Prices, cost_function
 from .relaxation import Relaxation
 
 # These limit the search for an order of some stops: its paths, and the size of its ng-neighbourhoods.
@@ -42,6 +42,7 @@ class Orders:
     def __init__(self, fleet: Fleet, relaxation: Relaxation, cost_weight: float, clock: Clock) -> None:
         self._fleet, self._cost_weight, self._clock = fleet, cost_weight, clock
         self._graphs, self._stops = relaxation.graphs, relaxation.stops
+        self._cost_of = [cost_function(graph) for graph in self._graphs]
         self._of_sets: dict[tuple[int, frozenset[int]], Order | None] = {}
         self._of_paths: dict[tuple[int, Route], Order | None] = {}
 
@@ -49,7 +50,7 @@ class Orders:
         """Return the cheapest route of a vehicle that visits these stops in this order, or None."""
         key, graph = (self._fleet.kind[vehicle], path), self._graphs[kind]
         if key not in self._of_paths:
-            self._of_paths[key] = self._improved(None, graph, vehicle, path, _relaxed_cost(graph, path))
+            self._of_paths[key] = self._improved(None, graph, vehicle, path, self._relaxed_cost(kind, path))
         return self._of_paths[key]
 
     def in_any_order(self, kind: int, vehicle: int, path: Route) -> Order | None:
@@ -61,9 +62,9 @@ class Orders:
         key, graph = (self._fleet.kind[vehicle], frozenset(path)), self._graphs[kind]
         if key not in self._of_sets:
             best = self.in_this_order(kind, vehicle, path)
-            if not _can_beat(_relaxed_cost(graph, path), best):
+            if not _can_beat(self._relaxed_cost(kind, path), best):
                 return best
-            for cost, order in self._orders(graph, path, best):
+            for cost, order in self._orders(kind, path, best):
                 if not _can_beat(cost, best):
                     break
                 best = self._improved(best, graph, vehicle, order, cost)
@@ -110,11 +111,12 @@ class Orders:
         except BrokenRule:
             return None
 
-    def _orders(self, graph: Graph, path: Route, best: Order | None) -> Iterator[tuple[float, Route]]:
+    def _orders(self, kind: int, path: Route, best: Order | None) -> Iterator[tuple[float, Route]]:
         """Yield the orders of these stops that could beat `best`, cheapest first, with their costs."""
+        graph = self._graphs[kind]
         chosen = np.isin(np.arange(len(graph)), path)
         routes = self._listed(graph.among(chosen[:START]), chosen, best)
-        costs = graph.costs.of_routes(graph, routes) if graph.costs else np.zeros(len(routes))
+        costs = self._cost_of[kind](routes)
         for row in np.argsort(costs, kind="stable").tolist():
             if (order := tuple(routes[row, :-1].tolist())) != path:
                 yield costs[row], order
@@ -136,9 +138,8 @@ class Orders:
         least = size * reward - most
         return labeller.enumerate(least, MAX_PATHS, deadline, graph.relations, every_order=True)[1]
 
-
-def _relaxed_cost(graph: Graph, path: Route) -> float:
-    return graph.costs.of_routes(graph, padded([path], len(graph))).item() if graph.costs else 0.0
+    def _relaxed_cost(self, kind: int, path: Route) -> float:
+        return self._cost_of[kind](padded([path], len(self._graphs[kind]))).item()
 
 
 def _can_beat(cost: float, best: Order | None) -> bool:

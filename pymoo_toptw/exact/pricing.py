@@ -1,10 +1,12 @@
 """Pricing with the labelling kernel: the best routes of a graph at given duals, and the arcs they use."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.core.deadline import Deadline
 from .._core.exact.labelling import Labeller
@@ -73,9 +75,9 @@ class Pricer:
         self, prices: Prices, min_profit: float, count: int, deadline: Deadline, margin: float = 0
     ) -> list[tuple[float, Route]]:
         """Return up to `count` routes that earn `min_profit`. With no `margin`, the best of all is first."""
-        labeller, halfway = self._labeller(prices), self.halfway * self.graph.horizon
-        if self.graph.costs and self.graph.costs.late_cost.any():
-            halfway = math.inf  # Only forward labels know their lateness.
+        labeller, halfway = self.labeller(prices), self.halfway * self.graph.horizon
+        if self.graph.needs_the_clock:
+            halfway = math.inf
         forward = labeller.label(FORWARD, halfway, deadline, margin=margin)
         backward = labeller.label(BACKWARD, -halfway, deadline, margin=margin)
         self.halfway += 0.2 * self.halfway * (1 - self.halfway) * (backward - forward) / (backward + forward)
@@ -84,19 +86,23 @@ class Pricer:
     def profit_bound(self, prices: Prices, known: float, deadline: Deadline) -> float:
         """Bound the profit of the best route, with a Lagrangian price on its load in place of the limit.
 
-        That needs far fewer labels. Any price gives a bound. Each route found gives a line over the prices,
+        That needs far fewer labels, the more so as waiting is then free. Any price gives a bound. Each route found gives a line over the prices,
         and the next price is where the lines of a light and an overloaded route cross.
         """
         graph, shares = self.graph, np.zeros((len(self.graph),) * 2)
         shares[graph.tail, graph.head] = max(graph.shares, key=np.sum)
-        without_loads = Pricer(replace(graph, load=np.zeros_like(graph.load)), self.memory, self.halfway)
+        costs = graph.costs and replace(graph.costs, wait_lane=None)
+        without_loads = Pricer(
+            replace(graph, load=np.zeros_like(graph.load), costs=costs), self.memory, self.halfway
+        )
+        own_prices = [layout.arcs["price"].copy() for layout in without_loads._layouts]
         # `lines` has the last line of an overloaded route under True, and that of a light one under False.
         lines, price, most = {False: (0.0, 1.0)}, 0.7 * known, math.inf
         for _ in range(LOAD_PRICES if shares.any() else 1):
             for own, layout, matrix in zip(
-                self._layouts, without_loads._layouts, (shares, shares.T), strict=True
+                own_prices, without_loads._layouts, (shares, shares.T), strict=True
             ):
-                layout.arcs["price"] = own.arcs["price"] + price * matrix[layout.arcs["tail"], layout.head]
+                layout.arcs["price"] = own + price * matrix[layout.arcs["tail"], layout.head]
             profit, route = max(without_loads.best_routes(prices, 0, 1, deadline), default=(0.0, ()))
             most = min(most, profit + price * bool(shares.any()))
             load = shares[(graph.start, *route), (*route, graph.end)].sum()
@@ -107,7 +113,7 @@ class Pricer:
 
     def completion_bounds(self, prices: Prices, deadline: Deadline, share: float = 1) -> Labeller:
         """Return a kernel with all backward labels, which bound what the rest of any path can earn."""
-        labeller = self._labeller(prices, share)
+        labeller = self.labeller(prices, share)
         labeller.label(BACKWARD, math.inf, deadline)
         return labeller
 
@@ -124,11 +130,14 @@ class Pricer:
             np.isfinite(earliest) & np.isfinite(latest)
         )
 
-    def _labeller(self, prices: Prices, share: float = 1) -> Labeller:
+    def labeller(self, prices: Prices, share: float = 1) -> Labeller:
+        """Return a kernel without labels, which may use this share of the memory."""
         labeller = Labeller(*self._layouts, self.memory.bits, int(share * MAX_BYTES))
         charged = prices.cut_duals > 0
         cuts = prices.cuts.only(charged)
         profit = prices.profit
+        if self.graph.roads:
+            labeller.set_traffic(self.graph.roads)
         if costs := self.graph.costs:
             labeller.set_costs(costs)
             profit = np.r_[profit[:START], costs.idle, 0]
@@ -136,9 +145,17 @@ class Pricer:
         return labeller
 
 
+def cost_function(graph: Graph) -> Callable[[NDArray[np.int16]], Floats]:
+    """Return the function that gives what pricing charges for each row of a table of padded routes."""
+    if not graph.costs:
+        return lambda routes: np.zeros(len(routes))
+    pricer = Pricer(graph.keep(np.arange(0)), Memory.none(len(graph)))
+    labeller = pricer.labeller(Prices.plain(np.zeros(len(graph))))
+    return lambda routes: labeller.costs_of(np.ascontiguousarray(routes))
+
+
 def tightened(graph: Graph, deadline: Deadline) -> Graph:
     """Return the graph without the arcs that no path can use in time."""
-    no_memory = Memory(np.zeros((len(graph), len(graph)), dtype=bool))
-    pricer = Pricer(replace(graph, costs=None), no_memory)
+    pricer = Pricer(replace(graph, costs=None), Memory.none(len(graph)))
     useful = pricer.without_useless_arcs(Prices.plain(np.zeros(len(graph))), 0, deadline)
     return replace(useful, costs=graph.costs)

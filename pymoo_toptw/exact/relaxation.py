@@ -29,7 +29,10 @@ PLAIN_RULES = frozenset(
 KNOWN_RULES = PLAIN_RULES | {"profiles", "distance", "reloads", "traffic"}
 
 POOLED = f"beyond {LANES} limits on a route, alike vehicles pool the others"
-WAGES = "the cost of a route's duration counts no breaks, and only the waiting that no order avoids"
+WAGES = "the cost of a route's duration counts no breaks, and no time for reloading"
+TRAFFIC = (
+    "with breaks or reloads, a leg is driven at the highest speed of the hours in which it could be driven"
+)
 NOTES = {
     "breaks": "breaks take their time from the shift, but might interrupt a service",
     "duration": "a limit on duration counts travel, service and breaks, but no waiting",
@@ -37,7 +40,6 @@ NOTES = {
     "pairs": "the stops of a pair might be on two routes or out of order, and its load takes no room",
     "after": "a stop that must come earlier might come later, or be on another route",
     "reloads": "a vehicle has the capacity of all its trips at once, and spends no time on reloading",
-    "traffic": "each leg is driven at the highest speed of the hours in which it could be driven",
 }
 
 
@@ -71,7 +73,8 @@ def relax(fleet: Fleet, objective: Objective, quota: Quota, max_pairs: float) ->
         graphs.append(builder.graph(binding[:lanes], relations))
         pooled += [Row(amounts, most * len(vehicles), vehicles) for amounts, most in binding[lanes:]]
     notes = [note for rule, note in NOTES.items() if rule in fleet.rules]
-    notes += [WAGES] * any(terms.costs.pays_for_duration for terms in fleet.kinds)
+    notes += [WAGES] * any(t.costs.pays_for_duration and (t.breaks or t.reloads) for t in fleet.kinds)
+    notes += [TRAFFIC] * ("traffic" in fleet.rules and not all(graph.roads for graph in graphs))
     notes += [f"the rule {name!r} is left out of the bound" for name in sorted(fleet.rules - KNOWN_RULES)]
     rows = limits.rows(graphs, pooled, objective, quota)
     weights = np.r_[objective.weights[stops], 0, 0]

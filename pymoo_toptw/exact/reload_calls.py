@@ -45,7 +45,7 @@ class ReloadCalls:
         times: The most calls on a route.
         capacity: The most that may be aboard, with slack.
         legs: Two matrices of times, for the direct leg and for that with a call.
-        extra_prices: The same for what each costs beyond the arc's price.
+        extra_prices: The same for what each costs in distance and travel beyond the cheaper one.
         goods: A row per node with its demand, its returns, and what it adds to the loads of open pairs.
     """
 

@@ -57,6 +57,7 @@ class RouteModel:
     def tighten(self, subproblem: Subproblem) -> Iterator[tuple[float, str]]:
         """Yield bounds with the names of their methods. Pricing is simplified if it runs out of room."""
         self._subproblem, self._gaps, self._gap_at_fixing = subproblem, list[float](), math.inf
+        self._generation.recentre()
         while True:
             try:
                 yield from self._rounds()
@@ -136,7 +137,7 @@ class RouteModel:
 
     def _loads_are_too_slow(self) -> bool:
         return STEPS_FOR_EXACT_PRICING * self._step_seconds > self._clock.left and any(
-            g.load.any() for g in self._subproblem.graphs
+            g.load.any() or g.counts_waits for g in self._subproblem.graphs
         )
 
     def _quick_bound(self) -> float:
