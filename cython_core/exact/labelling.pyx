@@ -12,7 +12,21 @@ from ..core.memory cimport allocate
 from ..rules.windows cimport leave_warped
 from .enumeration cimport Path, PathList, list_paths
 from .label_setting cimport CYCLING, OUT_OF_MEMORY, OUT_OF_TIME, Outcome, Pass, set_labels
-from .labels cimport CUT_WORDS, LEVELS, OVERLOAD, Arc, Join, Label, Node, Side, State, arrival, join, labels_of, traverse
+from .labels cimport (
+    CUT_WORDS,
+    LEVELS,
+    OVERLOAD,
+    Arc,
+    Join,
+    Label,
+    Node,
+    Side,
+    State,
+    arrival,
+    join,
+    labels_of,
+    traverse,
+)
 from .timing cimport FULL, Roads, Wages, in_units
 
 MAX_CUTS = 64 * CUT_WORDS

@@ -38,7 +38,7 @@ def typical_costs(relaxation: Relaxation) -> Floats:
 
 
 def _typical_times(relaxation: Relaxation) -> Floats:
-    """Return, per stop, its service and the mean of its shortest legs, as a share of the longest such time."""
+    """Return, per stop, its service and the mean of its shortest legs, as a share of the longest of these."""
     size = np.full(len(relaxation.weights), math.inf)
     for graph in relaxation.graphs:
         near = graph.cheapest(2) & (graph.tail != graph.start) & (graph.head != graph.end)

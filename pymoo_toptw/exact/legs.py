@@ -65,7 +65,8 @@ def roads(fleet: Fleet, terms: Terms, nodes: Indices) -> Roads | None:
     if terms.end is None:
         lengths[:, END] = 0
     classes = np.zeros(lengths.shape, np.uint8) if traffic.classes is None else traffic.classes[block]
-    return Roads(*map(np.ascontiguousarray, (lengths, classes, traffic.times - terms.opens, traffic.speeds)))
+    contiguous, times = np.ascontiguousarray, traffic.times - terms.opens
+    return Roads(contiguous(lengths), contiguous(classes), times, contiguous(traffic.speeds))
 
 
 def ways(fleet: Fleet, terms: Terms, nodes: Indices, usable: Mask) -> list[Legs]:

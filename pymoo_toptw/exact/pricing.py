@@ -86,8 +86,9 @@ class Pricer:
     def profit_bound(self, prices: Prices, known: float, deadline: Deadline) -> float:
         """Bound the profit of the best route, with a Lagrangian price on its load in place of the limit.
 
-        That needs far fewer labels, the more so as waiting is then free. Any price gives a bound. Each route found gives a line over the prices,
-        and the next price is where the lines of a light and an overloaded route cross.
+        That needs far fewer labels, and so does leaving out the cost of waiting. Any price gives a bound.
+        Each route found gives a line over the prices, and the next price is where the lines of a light and
+        an overloaded route cross.
         """
         graph, shares = self.graph, np.zeros((len(self.graph),) * 2)
         shares[graph.tail, graph.head] = max(graph.shares, key=np.sum)

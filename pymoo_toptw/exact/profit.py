@@ -39,8 +39,10 @@ class Profit(Objective):
         super().__init__(fleet, values := units * fleet.reachable)
         self._per_prize, self._visit_costs = Fraction(per_prize), least_visit_costs(fleet)
         typical = np.median(self._visit_costs[fleet.reachable]) if fleet.reachable.any() else 0
+        typical += min(terms.costs.fixed for terms in fleet.kinds)
         finest = Fraction(max(values.max(), typical * per_prize)) / MAX_WEIGHT
-        decimals = max(map(_decimals_of_product, _products(fleet)), default=0)
+        is_small = len(fleet.instance) <= MAX_NODES
+        decimals = max(map(_decimals_of_product, _products(fleet))) if is_small else math.inf
         tick = _gcd(self._divisor, self._per_prize / 10 ** int(decimals)) if decimals < math.inf else 0
         self.is_whole = tick > finest
         self.weight_unit = Fraction(max(tick, finest) or self._per_prize / MAX_WEIGHT)
@@ -80,24 +82,18 @@ def _gcd(one: Fraction, other: Fraction) -> Fraction:
 
 def _products(fleet: Fleet) -> Iterator[tuple[list[float], list[ArrayLike]]]:
     """Yield rates with the quantities that they apply to. Each cost is a sum of such products."""
-    instance, seen = fleet.instance, set[tuple[str | None, float]]()
-    rates = instance.late_cost[fleet.is_customer].tolist() if "lateness" in fleet.rules else []
-    if len(instance) > MAX_NODES:
-        yield [1.0], [math.nan]
-        return
-    times: list[ArrayLike] = [instance.service, instance.openings.windows, instance.due]
-    for terms in fleet.kinds:
-        costs = terms.costs
-        yield [costs.fixed], [1.0]
-        if costs.per_distance:
-            yield [costs.per_distance], [instance.distance_for(terms.profile)]
+    instance, kinds = fleet.instance, fleet.kinds
+    yield [terms.costs.fixed for terms in kinds], [1.0]
+    for profile in {terms.profile for terms in kinds if terms.costs.per_distance}:
+        yield [terms.costs.per_distance for terms in kinds], [instance.distance_for(profile)]
+    rates = instance.late_cost[fleet.is_customer].tolist()
+    for costs in {terms.costs for terms in kinds}:
         rates += [costs.per_travel, costs.per_duration, *(rate for _, rate in costs.overtime)]
-        times.append(_times_of(terms))
-        seen.add((terms.profile, terms.speed_factor))
     if any(rates):
-        yield rates, [math.nan] if "traffic" in fleet.rules else times
-        for profile, speed in seen:
-            yield rates, [instance.travel_for(profile) / speed]
+        yield rates, [instance.service, instance.openings.windows, instance.due, *map(_times_of, kinds)]
+        for profile, speed in {(terms.profile, terms.speed_factor) for terms in kinds}:
+            # Under traffic, a leg can take any time.
+            yield rates, [math.nan if "traffic" in fleet.rules else instance.travel_for(profile) / speed]
 
 
 def _times_of(terms: Terms) -> list[float]:

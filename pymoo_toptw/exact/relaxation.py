@@ -115,6 +115,8 @@ def _alike_routes(
     """Group the routes that can share a graph, such as the days of a trip with the same opening hours."""
     groups: dict[Hashable, tuple[WorkingTime, list[int]]] = {}
     hours: dict[int, WorkingTime] = {}
+    # A pair of stops without an arc counts for this much. With these rules, graphs keep whole matrices.
+    per_pair = 1 / 2 if objective.cost_weight or fleet.rules & {"traffic", "reloads"} else 1 / 8
     for route, (kind, terms) in enumerate(zip(fleet.kind, fleet.terms, strict=True)):
         if kind not in hours:
             hours[kind] = working_time(fleet.instance, terms, stops, fleet.serves[kind, stops])
@@ -123,7 +125,7 @@ def _alike_routes(
         shift = (terms.opens, terms.closes) if "traffic" in fleet.rules else None
         key = (graph_key(objective, terms, route), shift, hours[kind], *own, *rows)
         if key not in groups:
-            max_pairs -= sum(map(bool, hours[kind].windows)) ** 2 + len(stops) ** 2 / 8 + OVERHEAD
+            max_pairs -= sum(map(bool, hours[kind].windows)) ** 2 + per_pair * len(stops) ** 2 + OVERHEAD
         groups.setdefault(key, (hours[kind], []))[1].append(route)
         if (max_pairs := max_pairs - len(stops)) < 0:
             raise TooLarge
