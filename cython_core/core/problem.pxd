@@ -48,16 +48,80 @@ cdef struct Stage:
     double rested  # The total duration of the breaks that have been taken.
 
 
+cdef struct Break:
+    double opens
+    double closes  # The latest start.
+    double duration
+
+
+cdef struct Costs:
+    # All amounts are in ticks. See rules/costs.pxd.
+    double fixed
+    double per_distance
+    double per_travel
+    double per_duration
+    const double* overtime  # The threshold and the rate of each tier in turn.
+    int n_overtime
+    double per_detour  # An estimate of what a unit of travel costs in all.
+
+
+cdef struct Due:
+    double time
+    double rate  # The cost of a unit of lateness, in ticks.
+
+
+cdef struct Cargo:
+    # What a visit puts aboard.
+    double returns  # This goes back to the depot.
+    double pair_load  # This is negative at a pair's delivery.
+
+
+cdef struct Traffic:
+    # The periods of the day and their speeds. See rules/traffic.pxd.
+    const double* times  # When each period begins, followed by infinity.
+    const double* speeds  # A row per class of leg and a column per period. The highest speed is 1.
+    const double* covered  # In the same layout, the way that is covered from time 0 to the beginning of each period.
+    const unsigned char* classes  # The class of each leg as a square matrix, or NULL if there is only one.
+    int n_periods
+
+
+cdef enum Scope:
+    PER_PLAN
+    PER_DAY
+    PER_ROUTE
+
+
+cdef struct Group:
+    # A group is counted once per plan, day or route. Each such count has a `Quota`. See rules/groups.pxd.
+    const int* stops
+    int size
+    Scope scope
+    int first_quota
+    bint has_minimum
+
+
+cdef struct Quota:
+    int at_least
+    int at_most
+
+
+cdef struct Lists:
+    # A list of numbers per node. That of a node is at first[node] .. first[node + 1] - 1 of `items`.
+    const int* first
+    const int* items
+
+
 cdef struct Terms:
     # The terms of a vehicle that need no preparation. Each is read by its name from the model's vehicle.
     double capacity
     double max_duration
     double max_travel
+    double max_distance
 
 
 cdef struct Vehicle:
     Terms terms
-    Profile profile
+    Profile profile  # Under traffic, its times are those at the highest speed.
     const Stop* stops  # Its own table of the stops. See rules/skills.pxd.
     int kind  # Vehicles with equal terms are of one kind.
     int start
@@ -67,13 +131,31 @@ cdef struct Vehicle:
     double idle_travel  # The travel of its route without stops. It is 0 unless the vehicle must drive.
     double max_work  # A finite upper bound on the travel and service of a feasible route.
     const double* leave_by  # Per node, the latest departure from which some path reaches `end` in time.
-    bint timed  # Whether it has breaks or a limit on its duration.
+    double max_load  # The most demand that it can serve on all its trips together.
+    bint timed  # Whether it has breaks or a limit on its duration, and no traffic.
+    bint has_details  # Whether its route stores any of what rules/details.pxd lists.
+    bint pays  # Whether its route can have a cost.
+    bint needs_timetable  # Whether its cost or its travel depends on rules/timetable.pxd.
+    bint needs_duration  # Whether the shortest duration of its route counts, as a cost or for the balance.
+    bint needs_trial  # Whether only its timetable tells if its route is feasible.
     const Stage* stages
     const BreakMove* break_moves
     int n_stages
     int n_break_moves
     const double* limits  # The most of each resource that its route may use.
     int day  # Its row of `ProblemData.shared_limits`.
+
+    Costs costs
+    double idle_cost  # These two are 0 unless the vehicle must drive.
+    double idle_duration
+    Profile distances  # Its matrix is NULL unless distance counts and is not proportional to travel.
+    const Traffic* traffic  # NULL without traffic.
+    const Break* breaks  # In order of time.
+    const Due* dues  # Per node, or NULL if lateness costs nothing.
+    int reload_at  # The depot at which it may reload, or -1.
+    int max_reloads
+    int calendar_day  # Its day among all days of the fleet, from 0.
+    int person  # Routes of one person add up to one working time.
 
 
 cdef struct ProblemData:
@@ -105,12 +187,30 @@ cdef struct ProblemData:
     const double* shared_limits  # A row for the plan, then one per day, with a column per resource.
     int n_shared_limits  # The number of entries of that table.
 
+    bint is_additive  # Whether a plan's score is the sum of its stops' scores and of its legs' times.
+    bint has_costs
+    bint has_details  # Whether any vehicle has.
+    int max_entries  # The routes of a plan list at most so many stops and reloads together.
+    const unsigned char* is_customer  # One flag per node.
+    const Cargo* cargo  # Per node, or NULL if the load of a route only falls.
+    bint has_reloads
+    bint has_order  # Whether any stop is in a pair or must follow another.
+    const int* partner  # Per node, the other stop of its pair, or -1.
+    Lists predecessors  # The stops that must come earlier on the route. The pickup of a delivery is the last of them.
+    const Group* groups
+    int n_groups
+    Lists groups_of
+    const Quota* quotas
+    int n_quotas
+    int n_people  # This is 0 unless their working times are to be balanced.
+
 
 cdef class Problem:
     cdef ProblemData data
     cdef readonly int n_genes  # The length of a giant tour.
     cdef const int[::1] customers
     cdef const int[::1] separators  # The genes that are depot copies.
+    cdef int first_reload  # This gene and all later ones stand for a reload by the vehicle on whose route they are.
     cdef const unsigned char[::1] is_customer  # One flag per gene.
     cdef list memory
 

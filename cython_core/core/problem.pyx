@@ -10,26 +10,37 @@ from .memory cimport allocate
 cdef class Problem:
     def __cinit__(self, arrays):
         cdef ProblemData* data = &self.data
-        cdef const double[:, ::1] travel = arrays.travel, travel_to = arrays.travel_to
         cdef const int[:, ::1] neighbours = arrays.neighbours
         cdef const int[::1] reachable = arrays.stops
         self.memory = [arrays]
-        data.size, data.m, data.n_kinds = travel.shape[0], len(arrays.kind), len(arrays.vehicles)
-        data.profile = Profile(&travel[0, 0], &travel_to[0, 0], data.size, 1)
+        data.size, data.m, data.n_kinds = len(arrays.travel), len(arrays.kind), len(arrays.vehicles)
+        data.profile = build_profile((arrays.travel, arrays.travel_to), 1)
         data.n_neighbours, data.n_reachable = neighbours.shape[1], reachable.shape[0]
         if data.n_reachable:
             data.neighbours, data.reachable = &neighbours[0, 0], &reachable[0]
         data.empty_score = Score(np.count_nonzero(arrays.required), 0, 0)
+        data.is_additive, data.n_people = arrays.is_additive, arrays.n_people
         data.max_visits, data.visit_time = arrays.max_visits, arrays.visit_time
         data.unusable, data.epsilon = arrays.unusable, arrays.epsilon
         data.basic_rules_only = arrays.basic_rules_only
         data.stops = build_stops(self.memory, arrays, data.size)
         build_vehicles(data, self.memory, arrays)
         build_resources(data, self.memory, arrays)
-        self.n_genes = len(arrays.is_customer)
+        build_relations(data, self.memory, arrays.relations)
+        self.n_genes, self.first_reload = len(arrays.is_customer), arrays.first_reload
+        data.max_entries = data.size + self.n_genes - self.first_reload
         self.is_customer = arrays.is_customer.view(np.uint8)
+        data.is_customer = &self.is_customer[0]
         self.customers = np.flatnonzero(arrays.is_customer).astype(np.intc)
-        self.separators = np.flatnonzero(~arrays.is_customer).astype(np.intc)
+        self.separators = np.flatnonzero(~arrays.is_customer[:self.first_reload]).astype(np.intc)
+
+
+cdef Profile build_profile(matrices, double time_factor) except *:
+    """`matrices` is a matrix and its transpose, or None."""
+    if matrices is None:
+        return Profile(NULL, NULL, 0, time_factor)
+    cdef const double[:, ::1] rows = matrices[0], columns = matrices[1]
+    return Profile(&rows[0, 0], &columns[0, 0], rows.shape[0], time_factor)
 
 
 cdef Stop* build_stops(list memory, arrays, Py_ssize_t size) except NULL:
@@ -52,20 +63,29 @@ cdef Stop* build_stops(list memory, arrays, Py_ssize_t size) except NULL:
                 stop.opens, stop.closes, stop.n_windows = windows[first, 0], windows[end - 1, 1], end - first
                 stop.reachable = reachable[node]
             stop.windows = &windows[first, 0] if first < end else &stop.opens
+    for vehicle in arrays.vehicles:
+        if vehicle.max_reloads:  # A reload is served like a stop.
+            stops[<Py_ssize_t>vehicle.view * size + vehicle.terms.reload.at].service = vehicle.terms.reload.duration
     return stops
 
 
 cdef int build_vehicles(ProblemData* data, list memory, arrays) except -1:
     cdef Vehicle* vehicles = <Vehicle*>allocate(memory, data.m, sizeof(Vehicle))
     cdef Vehicle* kinds = <Vehicle*>allocate(memory, data.n_kinds, sizeof(Vehicle))
+    cdef const Traffic* traffic = build_traffic(memory, arrays.traffic) if arrays.traffic else NULL
     cdef int k, kind
     for kind, prepared in enumerate(arrays.vehicles):
         kinds[kind] = build_vehicle(data, memory, prepared, kind)
+        kinds[kind].traffic, kinds[kind].dues = traffic, <const Due*>address_of(arrays.dues.ravel())
+        data.has_costs |= kinds[kind].pays
+        data.has_details |= kinds[kind].has_details
+        data.has_reloads |= kinds[kind].max_reloads > 0
         data.has_capacities |= kinds[kind].terms.capacity < INFINITY
         data.timed |= kinds[kind].timed
         data.n_stages = max(data.n_stages, kinds[kind].n_stages * kinds[kind].timed)
     for k, kind in enumerate(arrays.kind):
         vehicles[k] = kinds[kind]
+        vehicles[k].calendar_day, vehicles[k].person = arrays.relations.days[k], arrays.people[k]
     data.vehicles = vehicles
     return 0
 
@@ -77,7 +97,7 @@ cdef Vehicle build_vehicle(const ProblemData* data, list memory, prepared, int k
         moves[k] = BreakMove(before, after, latest, duration, ends)
     return Vehicle(
         terms=terms,
-        profile=Profile(data.profile.travel, data.profile.travel_to, data.size, prepared.time_factor),
+        profile=build_profile(prepared.travel, prepared.time_factor),
         stops=data.stops + <Py_ssize_t>prepared.view * data.size,
         kind=kind,
         start=prepared.terms.start,
@@ -87,14 +107,63 @@ cdef Vehicle build_vehicle(const ProblemData* data, list memory, prepared, int k
         idle_travel=prepared.idle_travel,
         max_work=prepared.max_work,
         leave_by=address_of(prepared.leave_by),
-        timed=prepared.terms.timed,
+        max_load=prepared.max_load,
+        timed=prepared.flags.timed,
+        has_details=prepared.flags.has_details,
+        pays=prepared.flags.pays,
+        needs_timetable=prepared.flags.needs_timetable,
+        needs_duration=prepared.flags.needs_duration,
+        needs_trial=prepared.flags.needs_trial,
         stages=<const Stage*>address_of(prepared.stages.ravel()),
         break_moves=moves,
         n_stages=len(prepared.stages),
         n_break_moves=len(prepared.break_moves),
         limits=address_of(prepared.limits),
         day=prepared.day,
+        costs=build_costs(prepared.rates),
+        idle_cost=prepared.rates.idle_cost,
+        idle_duration=prepared.idle_duration,
+        distances=build_profile(prepared.distances, 1),
+        traffic=NULL,
+        breaks=<const Break*>address_of(prepared.breaks.ravel()),
+        dues=NULL,
+        reload_at=prepared.terms.reload.at if prepared.max_reloads else -1,
+        max_reloads=prepared.max_reloads,
+        calendar_day=0,
+        person=0,
     )
+
+
+cdef Costs build_costs(rates) except *:
+    cdef const double* tiers = address_of(rates.overtime.ravel())
+    return Costs(
+        rates.fixed, rates.per_distance, rates.per_travel, rates.per_duration, tiers, len(rates.overtime),
+        rates.per_detour,
+    )
+
+
+cdef Traffic* build_traffic(list memory, tables) except NULL:
+    cdef Traffic* traffic = <Traffic*>allocate(memory, 1, sizeof(Traffic))
+    cdef const unsigned char[:, ::1] classes = tables.classes
+    traffic.times, traffic.n_periods = address_of(tables.times), len(tables.times) - 1
+    traffic.speeds, traffic.covered = address_of(tables.speeds.ravel()), address_of(tables.covered.ravel())
+    traffic.classes = NULL if classes is None else &classes[0, 0]
+    return traffic
+
+
+cdef int build_relations(ProblemData* data, list memory, relations) except -1:
+    cdef Group* groups = <Group*>allocate(memory, len(relations.groups), sizeof(Group))
+    data.cargo = <const Cargo*>address_of(relations.cargo.ravel())
+    data.partner, data.has_order = integers_of(relations.partner), len(relations.predecessors.items) > 0
+    data.predecessors = Lists(integers_of(relations.predecessors.first), integers_of(relations.predecessors.items))
+    data.groups_of = Lists(integers_of(relations.groups_of.first), integers_of(relations.groups_of.items))
+    for k, group in enumerate(relations.groups):
+        groups[k] = Group(
+            integers_of(group.stops), len(group.stops), <Scope><int>group.scope, group.first_quota, group.has_minimum
+        )
+    data.groups, data.n_groups = groups, len(relations.groups)
+    data.quotas, data.n_quotas = <const Quota*>integers_of(relations.quotas.ravel()), len(relations.quotas)
+    return 0
 
 
 cdef class Attributes:
@@ -128,6 +197,10 @@ cdef int build_resources(ProblemData* data, list memory, arrays) except -1:
 
 cdef const double* address_of(const double[::1] values) noexcept:
     """The memory of an array, which the caller must keep alive."""
+    return &values[0] if values.shape[0] else NULL
+
+
+cdef const int* integers_of(const int[::1] values) noexcept:
     return &values[0] if values.shape[0] else NULL
 
 

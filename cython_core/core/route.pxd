@@ -16,6 +16,25 @@ cdef enum:
     ARRAY_MARGIN = 10
 
 
+cdef struct Detail:
+    # What the rules of rules/details.pxd store at one position. Loads are those on leaving it.
+    double aboard
+    double to_deliver  # The part of `aboard` that came from the depot.
+    double collected  # The part that goes back there.
+    double peak_before  # The most that is aboard on its trip up to here.
+    double peak_after  # The same from here on.
+    double late_rate  # What a unit of delay in the arrival costs in lateness, here and at all later stops.
+    double late_slack  # That rate holds for a delay of up to so much.
+    double work  # The travel and service so far.
+
+
+cdef struct Workspace:
+    # Memory that the rules use within one call. The routes of one thread share it.
+    Route* trial
+    int* position  # One entry per node.
+    double* costs  # Four entries per position.
+
+
 cdef struct Route:
     # A route without stops is always feasible, and its travel is `vehicle.idle_travel`.
     const Vehicle* vehicle
@@ -39,6 +58,14 @@ cdef struct Route:
     double* latest_by_stage
     double opens  # The shift of a timed vehicle, as narrowed by rules/duration.pxd.
     double closes
+    Detail* details  # This and the following are only kept for vehicles with details. See rules/details.pxd.
+    Workspace* workspace
+    double distance
+    double lateness  # In ticks.
+    double duration
+    short n_reloads
+    char is_overloaded  # Whether its loads or its reloads break their rules.
+    char has_timetable  # Whether rules/timetable.pxd has been applied since the last change.
 
     # Only the linked store has the following. See core/links.pxd.
     bint has_stretches  # Whether its stretches are up to date.
@@ -47,6 +74,20 @@ cdef struct Route:
 
 
 cdef inline Route* allocate_routes(list owner, const ProblemData* data, int count, bint with_arrays) except NULL:
+    if not (with_arrays and data.has_details):
+        return allocate_arrays(owner, data, count, with_arrays)
+    cdef Py_ssize_t k, width = data.max_visits + ARRAY_MARGIN
+    cdef Route* routes = allocate_arrays(owner, data, count + 1, True)
+    cdef Detail* details = <Detail*>allocate(owner, (count + 1) * width, sizeof(Detail))
+    cdef Workspace* workspace = <Workspace*>allocate(owner, 1, sizeof(Workspace))
+    workspace.trial, workspace.position = routes + count, <int*>allocate(owner, data.size, sizeof(int))
+    workspace.costs = <double*>allocate(owner, 4 * width, sizeof(double))
+    for k in range(count + 1):
+        routes[k].details, routes[k].workspace = details + k * width, workspace
+    return routes
+
+
+cdef inline Route* allocate_arrays(list owner, const ProblemData* data, int count, bint with_arrays) except NULL:
     cdef Py_ssize_t k, width = (data.max_visits + ARRAY_MARGIN) * with_arrays
     cdef Py_ssize_t doubles = (3 + 2 * data.n_stages) * width + data.n_resources
     cdef Route* routes = <Route*>allocate(owner, count, sizeof(Route))
@@ -72,6 +113,7 @@ cdef inline void copy_totals(const ProblemData* data, Route* target, const Route
     target.used, target.node, target.leg = own.used, own.node, own.leg
     target.depart, target.latest = own.depart, own.latest
     target.earliest_by_stage, target.latest_by_stage = own.earliest_by_stage, own.latest_by_stage
+    target.details, target.workspace = own.details, own.workspace
     if unlikely(data.n_resources):
         memcpy(target.used, source.used, data.n_resources * sizeof(double))
 
@@ -84,6 +126,8 @@ cdef inline void copy_route(const ProblemData* data, Route* target, const Route*
     memcpy(target.leg, source.leg, count * sizeof(double))
     memcpy(target.depart, source.depart, count * sizeof(double))
     memcpy(target.latest, source.latest, count * sizeof(double))
+    if unlikely(source.vehicle.has_details):
+        memcpy(target.details, source.details, count * sizeof(Detail))
     if unlikely(source.vehicle.timed):
         count *= source.vehicle.n_stages
         memcpy(target.earliest_by_stage, source.earliest_by_stage, count * sizeof(double))
@@ -130,6 +174,14 @@ cdef inline int position_of(const Route* route, int node) noexcept nogil:
     while route.node[k] != node:
         k += 1
     assert k <= route.size
+    return k
+
+
+cdef inline int find_stop(const Route* route, int node) noexcept nogil:
+    """The position of a stop, or 0 if it is not on the route."""
+    cdef int k = route.size
+    while k and route.node[k] != node:
+        k -= 1
     return k
 
 

@@ -7,9 +7,13 @@
 # There is one way to undo: whatever a step changes is saved just before its first change, and `rollback` puts it back.
 
 from libc.math cimport fabs
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
+from ..rules.balance cimport add_hours, travel_weight, working_time
+from ..rules.details cimport first_misplaced
+from ..rules.groups cimport Counts, clear_counts, count_visit, full_group
 from ..rules.limits cimport count_shared, keeps_shared_limits, shared_limits_allow, sum_shared
+from ..rules.load cimport is_reload
 from ..rules.route_rules cimport derive_soft_times, insert_stop, keeps_totals, refresh, remove_stop, route_score
 from ..rules.windows cimport Stretch, has_hours
 from .hints cimport unlikely
@@ -38,6 +42,8 @@ cdef struct Solution:
     Route* routes  # The m routes of the plan. Any further ones are reserve tours, which score nothing.
     int* route_of  # The route of each node or link, or -1 if it is unvisited.
     double* shared_used  # See rules/limits.pxd.
+    Counts counts  # See rules/groups.pxd.
+    double* hours  # Each person's working time as of the last commit, and then a second row to work in.
     Score score  # As of the last commit.
     Link* links  # NULL in the array store.
     Stretch* stretches  # NULL unless the store is LINKS_WITH_STRETCHES.
@@ -51,6 +57,7 @@ cdef struct Solution:
     int n_saved_nodes
     unsigned char* is_saved
     double* saved_shared_used
+    int saved_shortfall
 
 
 cdef inline int allocate_solution(
@@ -68,6 +75,8 @@ cdef inline int allocate_solution(
     solution.saved_nodes = <SavedNode*>allocate(owner, count + 1, sizeof(SavedNode))
     solution.shared_used = <double*>allocate(owner, 2 * data.n_shared_limits, sizeof(double))
     solution.saved_shared_used = solution.shared_used + data.n_shared_limits
+    solution.counts.visits = <int*>allocate(owner, data.n_quotas, sizeof(int))
+    solution.hours = <double*>allocate(owner, 2 * data.n_people, sizeof(double))
     solution.links = NULL if store == ARRAYS else <Link*>allocate(owner, count, sizeof(Link))
     solution.stretches = <Stretch*>allocate(owner, count, sizeof(Stretch)) if store == LINKS_WITH_STRETCHES else NULL
     solution.n_changed = solution.n_saved_nodes = 0
@@ -106,6 +115,9 @@ cdef inline void save_node(Solution* solution, int index) noexcept nogil:
 cdef inline void commit(Solution* solution) noexcept nogil:
     cdef int k
     solution.score = plus(solution.score, score_change(solution))
+    if unlikely(not solution.data.is_additive):
+        solution.saved_shortfall = solution.counts.shortfall
+        keep_hours(solution)
     for k in range(solution.n_saved_nodes):
         solution.is_saved[solution.saved_nodes[k].index] = False
     for k in range(solution.n_changed):
@@ -118,6 +130,8 @@ cdef inline void commit(Solution* solution) noexcept nogil:
 cdef inline void rollback(Solution* solution) noexcept nogil:
     cdef const SavedNode* saved
     cdef int k, r
+    for k in range(solution.n_saved_nodes if unlikely(solution.data.n_groups) else 0):
+        recount(solution, solution.saved_nodes[k].index, solution.saved_nodes[k].route)
     for k in range(solution.n_saved_nodes):
         saved = &solution.saved_nodes[k]
         solution.is_saved[saved.index], solution.route_of[saved.index] = False, saved.route
@@ -142,7 +156,48 @@ cdef inline Score score_change(const Solution* solution) noexcept nogil:
         r = solution.changed[k]
         if r < solution.data.m:
             change = plus(change, minus(route_score(&solution.routes[r]), route_score(&solution.saved_routes[r])))
+    if unlikely(not solution.data.is_additive):
+        change.missed += solution.counts.shortfall - solution.saved_shortfall
+        change.tie_break = travel_weight(solution.data) * change.tie_break + imbalance_change(solution)
     return change
+
+
+cdef inline int missed_change(const Solution* solution) noexcept nogil:
+    """The first field of `score_change` alone, which needs no timetable."""
+    cdef int r, change = solution.counts.shortfall - solution.saved_shortfall
+    for r in solution.changed[:solution.n_changed]:
+        change += solution.saved_routes[r].required - solution.routes[r].required
+    return change
+
+
+cdef inline double imbalance_change(const Solution* solution) noexcept nogil:
+    """What the present step has added to the measure of rules/balance.pxd. It leaves the new hours in their second row."""
+    cdef const ProblemData* data = solution.data
+    cdef double more, change = 0
+    cdef double* hours = solution.hours + data.n_people
+    cdef int r
+    memcpy(hours, solution.hours, data.n_people * sizeof(double))
+    for r in solution.changed[:solution.n_changed if data.n_people else 0]:
+        if r < data.m:
+            more = working_time(&solution.routes[r]) - working_time(&solution.saved_routes[r])
+            change += add_hours(data, hours, data.vehicles[r].person, more)
+    return change
+
+
+cdef inline double imbalance(const Solution* solution) noexcept nogil:
+    """The whole of that measure. It also leaves the hours in their second row."""
+    cdef const ProblemData* data = solution.data
+    cdef double total = 0
+    cdef double* hours = solution.hours + data.n_people
+    cdef int r
+    memset(hours, 0, data.n_people * sizeof(double))
+    for r in range(data.m if data.n_people else 0):
+        total += add_hours(data, hours, data.vehicles[r].person, working_time(&solution.routes[r]))
+    return total
+
+
+cdef inline void keep_hours(Solution* solution) noexcept nogil:
+    memcpy(solution.hours, solution.hours + solution.data.n_people, solution.data.n_people * sizeof(double))
 
 
 cdef inline double value_change(const Solution* solution, const double* values) noexcept nogil:
@@ -162,15 +217,42 @@ cdef inline Score summed_score(const Solution* solution) noexcept nogil:
     cdef int r
     for r in range(solution.data.m):
         score = plus(score, route_score(&solution.routes[r]))
+    if unlikely(not solution.data.is_additive):
+        score.missed += solution.counts.shortfall
+        score.tie_break = travel_weight(solution.data) * score.tie_break + imbalance(solution)
     return score
+
+
+cdef inline void derive_plan_totals(Solution* solution) noexcept nogil:
+    """Derive what the plan stores from its routes and from `route_of`."""
+    cdef const ProblemData* data = solution.data
+    cdef int node
+    sum_shared(data, solution.shared_used, solution.routes)
+    clear_counts(data, &solution.counts)
+    for node in data.reachable[:data.n_reachable if data.n_groups else 0]:
+        count_visit(data, &solution.counts, node, solution.route_of[node], 1)
+    solution.score, solution.saved_shortfall = summed_score(solution), solution.counts.shortfall
+    keep_hours(solution)
+    commit(solution)
 
 
 # ---- Edits in either store
 
 cdef inline void assign(Solution* solution, int node, int r) noexcept nogil:
-    """Note that a stop is now on route r, or with -1 that it is unvisited."""
+    """Note that a stop is now on route r, or with -1 that it is unvisited. Reloads are not tracked."""
+    if unlikely(not solution.data.is_additive):
+        if is_reload(solution.data, node):
+            return
+        recount(solution, node, r)
     save_node(solution, node)
     solution.route_of[node] = r
+
+
+cdef inline void recount(Solution* solution, int node, int r) noexcept nogil:
+    """Let a node count towards the groups of route r, instead of those of its present route."""
+    if solution.data.n_groups and solution.route_of[node] != r:
+        count_visit(solution.data, &solution.counts, node, solution.route_of[node], -1)
+        count_visit(solution.data, &solution.counts, node, r, 1)
 
 
 cdef inline void attach(Solution* solution, int node, int r, int after) noexcept nogil:
@@ -196,7 +278,7 @@ cdef inline void detach(Solution* solution, int r, int position) noexcept nogil:
     cdef Route* route = &solution.routes[r]
     cdef int node = route.node[position] if solution.links == NULL else position
     cdef double time
-    assert solution.route_of[node] == r < solution.data.m
+    assert (solution.route_of[node] == r or is_reload(solution.data, node)) and r < solution.data.m
     save_route(solution, r)
     assign(solution, node, -1)
     count_shared(solution.data, solution.shared_used, route.vehicle, node, -1)
@@ -212,6 +294,8 @@ cdef inline void detach(Solution* solution, int r, int position) noexcept nogil:
 
 cdef inline bint plan_allows(const Solution* solution, int node, int r) noexcept nogil:
     """Whether the rules that hold over several routes allow one more stop on route r."""
+    if unlikely(solution.data.n_groups) and full_group(solution.data, &solution.counts, node, r) != NULL:
+        return False
     return shared_limits_allow(solution.data, solution.shared_used, solution.routes[r].vehicle, node)
 
 
@@ -226,9 +310,10 @@ cdef inline void reindex(Solution* solution, int n_routes) noexcept nogil:
     for r in range(n_routes):
         for k in range(1, solution.routes[r].size + 1):
             solution.route_of[solution.routes[r].node[k]] = r
-    sum_shared(solution.data, solution.shared_used, solution.routes)
-    solution.score = summed_score(solution)
-    commit(solution)
+    for r in range(solution.data.m if solution.data.has_reloads else 0):
+        if solution.routes[r].n_reloads:
+            solution.route_of[solution.routes[r].vehicle.reload_at] = -1
+    derive_plan_totals(solution)
 
 
 cdef inline bint splice(Solution* solution, int r, int k, int removed, const int* chain, int added) noexcept nogil:
@@ -251,6 +336,23 @@ cdef inline bint splice(Solution* solution, int r, int k, int removed, const int
     return True
 
 
+cdef inline int drop_misplaced(Solution* solution, int r, int* dropped) noexcept nogil:
+    """Remove the stops of route r that have lost their partner or a predecessor, and reloads that cannot stay.
+
+    List and count those stops. The route is out of date until `refresh_changed` is called.
+    """
+    cdef const ProblemData* data = solution.data
+    cdef int k, count = 0
+    while data.has_order or data.has_reloads:
+        k = first_misplaced(data, &solution.routes[r])
+        if k == 0:
+            break
+        dropped[count] = solution.routes[r].node[k]
+        count += not is_reload(data, dropped[count])
+        splice(solution, r, k - 1, 1, NULL, 0)
+    return count
+
+
 cdef inline bint refresh_changed(Solution* solution) noexcept nogil:
     """Bring the changed routes up to date, and return whether the plan keeps every rule."""
     cdef bint feasible = True
@@ -263,7 +365,7 @@ cdef inline bint refresh_changed(Solution* solution) noexcept nogil:
 cdef inline bint refresh_shared(Solution* solution) noexcept nogil:
     """Bring the totals over several routes up to date, and return whether they keep their rules."""
     sum_shared(solution.data, solution.shared_used, solution.routes)
-    return keeps_shared_limits(solution.data, solution.shared_used)
+    return keeps_shared_limits(solution.data, solution.shared_used) and solution.counts.excess == 0
 
 
 cdef inline bint matches_recomputation(Solution* solution, Route* scratch, bint may_be_late) noexcept nogil:
@@ -278,14 +380,19 @@ cdef inline bint matches_recomputation(Solution* solution, Route* scratch, bint 
         feasible = refresh(data, scratch) or (may_be_late and keeps_totals(data, scratch))
         if not feasible or scratch.prize != route.prize or scratch.required != route.required:
             return False
+        # The rounding errors of the totals can add up to some ticks of a cost.
+        if fabs(route_score(scratch).profit - route_score(route).profit) > data.has_costs * 1e4:
+            return False
         if fabs(scratch.travel - route.travel) > data.epsilon:
             return False
         for p in range(1, route.size + 1):
-            if solution.route_of[route.node[p]] != solution.changed[k] or scratch.depart[p] != route.depart[p]:
+            if solution.route_of[route.node[p]] != solution.changed[k] and not is_reload(data, route.node[p]):
+                return False
+            if scratch.depart[p] != route.depart[p]:
                 return False
             if fabs(scratch.latest[p] - route.latest[p]) > data.epsilon:
                 return False
-    return keeps_shared_limits(data, solution.shared_used)
+    return keeps_shared_limits(data, solution.shared_used) and solution.counts.excess == 0
 
 
 # ---- The linked store. A list of routes has their stops one after another, with -1 after each route.
@@ -299,9 +406,7 @@ cdef inline void load_links(Solution* solution, const int* routes) noexcept nogi
     for r in range(solution.data.m):
         load_route(solution, r, routes)
         routes += solution.routes[r].size + 1
-    sum_shared(solution.data, solution.shared_used, solution.routes)
-    solution.score = summed_score(solution)
-    commit(solution)
+    derive_plan_totals(solution)
 
 
 cdef inline void load_route(Solution* solution, int r, const int* stops) noexcept nogil:

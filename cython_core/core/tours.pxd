@@ -1,5 +1,5 @@
 # A giant tour split into its hierarchy: m scoring tours, the reserve tours by rank, and the loose stops in no tour.
-# Reserve tour k has the terms of vehicle k mod m, and counts towards no shared limit.
+# Reserve tour k has the terms of vehicle k mod m, and counts towards no shared limit or group, and never reloads.
 
 cimport cython
 
@@ -32,6 +32,7 @@ cdef class Tours:
     # Start one more tour, or return NULL if all are in use.
     cdef Route* open_tour(self) noexcept nogil
     # Return when the last tour would leave a stop if that came next, or infinity if it cannot come next.
+    # A scoring tour reloads first if only that makes room for the stop's load.
     cdef double next_departure(self, int node) noexcept nogil
     # Add a stop to the last tour if it can come next, and return whether it was added.
     cdef bint add(self, int node) noexcept nogil
@@ -39,5 +40,9 @@ cdef class Tours:
     cdef int close_tour(self, int* dropped) noexcept nogil
     cdef void add_loose(self, int node) noexcept nogil
 
+    cdef bint reload(self) noexcept nogil
+    cdef double departure_after_reload(self, int node) noexcept nogil
+    cdef void count_in_plan(self, int node, int times) noexcept nogil
+    cdef void finish_reserve(self) noexcept nogil
     cdef int read_scoring(self, const int* genes, int* n_skipped) noexcept nogil
     cdef void add_to_reserve(self, int node) noexcept nogil

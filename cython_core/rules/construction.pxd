@@ -7,9 +7,14 @@ from libc.math cimport INFINITY
 
 from ..core.hints cimport unlikely
 from ..core.problem cimport ProblemData, Vehicle, drive
-from ..core.route cimport Route
+from ..core.route cimport Route, splice_nodes
+from .details cimport first_misplaced
+from .distance cimport distance_allows, has_distances, leg_distance
+from .load cimport fits_aboard, is_reload, loads_if_next, may_reload
+from .order cimport first_position
 from .route_rules cimport count_stop, max_detour, may_take, refresh
 from .schedule cimport can_end_schedule, extend_schedule, scheduled_departure
+from .traffic cimport leg_time
 from .windows cimport ends_on_time, leave
 
 
@@ -18,14 +23,41 @@ cdef inline void clear_route(const ProblemData* data, Route* route) noexcept nog
     refresh(data, route)
 
 
+cdef inline double leg_to(const Route* route, int node) noexcept nogil:
+    cdef int last = route.node[route.size]
+    return leg_time(route.vehicle, last, node, drive(route.vehicle, last, node), route.depart[route.size])
+
+
+cdef inline bint details_allow(const ProblemData* data, const Route* route, int node) noexcept nogil:
+    """Whether the load, the order and the distance allow a stop next."""
+    if data.cargo != NULL and not fits_aboard(route, loads_if_next(data, route, node).peak_before):
+        return False
+    if has_distances(route.vehicle):
+        if not distance_allows(route, leg_distance(route.vehicle, route.node[route.size], node)):
+            return False
+    return first_position(data, route, node, -1) >= 0
+
+
+cdef inline double departure_if_reload(const ProblemData* data, const Route* route) noexcept nogil:
+    """When the route would leave its depot if it reloaded next, or infinity if it cannot."""
+    cdef int depot = route.vehicle.reload_at
+    if route.size == 0 or not may_reload(route) or is_reload(data, route.node[route.size]):
+        return INFINITY
+    if route.vehicle.timed:
+        return scheduled_departure(route, depot)
+    return leave(&route.vehicle.stops[depot], route.depart[route.size] + leg_to(route, depot))
+
+
 cdef inline double departure_if_next(const ProblemData* data, const Route* route, int node) noexcept nogil:
     """When the route would leave one more stop, or infinity if it surely could not be completed after it."""
     cdef const Vehicle* vehicle = route.vehicle
-    cdef double leg = drive(vehicle, route.node[route.size], node)
+    cdef double leg = leg_to(route, node)
     cdef double departure = leave(&vehicle.stops[node], route.depart[route.size] + leg)
     if departure > vehicle.leave_by[node] or not may_take(data, route, node):
         return INFINITY
     if not data.basic_rules_only:
+        if vehicle.has_details and not details_allow(data, route, node):
+            return INFINITY
         if leg - route.leg[route.size] > max_detour(route, vehicle.stops[node].service):
             return INFINITY
         if vehicle.timed:
@@ -34,10 +66,16 @@ cdef inline double departure_if_next(const ProblemData* data, const Route* route
 
 
 cdef inline void extend(const ProblemData* data, Route* route, int node, double departure) noexcept nogil:
-    """Add a stop, with the departure that `departure_if_next` gave."""
+    """Add a stop or a reload, with the departure that `departure_if_next` or `departure_if_reload` gave."""
     cdef int last = route.size
-    cdef double leg = drive(route.vehicle, route.node[last], node)
+    cdef double leg = leg_to(route, node)
     assert last < route.max_size
+    if unlikely(route.vehicle.has_details):
+        route.n_reloads += is_reload(data, node)
+        if data.cargo != NULL:
+            route.details[last + 1] = loads_if_next(data, route, node)
+        if has_distances(route.vehicle):
+            route.distance += leg_distance(route.vehicle, route.node[last], node)
     route.travel += leg - route.leg[last]
     route.leg[last], route.leg[last + 1] = leg, 0
     route.node[last + 1], route.depart[last + 1] = node, departure
@@ -48,7 +86,10 @@ cdef inline void extend(const ProblemData* data, Route* route, int node, double 
 
 
 cdef inline bint extend_if_feasible(const ProblemData* data, Route* route, int node) noexcept nogil:
-    """Add a stop if the route could end right after it, and return whether it was added."""
+    """Add a stop if the route could end right after it, and return whether it was added.
+
+    For a vehicle with details, only `finish` tells for sure whether it can.
+    """
     cdef const Vehicle* vehicle = route.vehicle
     cdef double legs, departure = departure_if_next(data, route, node)
     if not ends_on_time(vehicle, node, departure):
@@ -66,6 +107,8 @@ cdef inline bint extend_if_feasible(const ProblemData* data, Route* route, int n
 cdef inline int finish(const ProblemData* data, Route* route, int* dropped) noexcept nogil:
     """Add the way home, and drop stops from the end until the route is feasible. List and count those stops."""
     cdef int count = 0
+    if unlikely(route.vehicle.has_details):
+        return finish_with_details(data, route, dropped)
     while route.size:
         if could_end(route) and refresh(data, route):
             return count
@@ -77,6 +120,19 @@ cdef inline int finish(const ProblemData* data, Route* route, int* dropped) noex
         count += 1
     refresh(data, route)
     return count
+
+
+cdef inline int finish_with_details(const ProblemData* data, Route* route, int* dropped) noexcept nogil:
+    """Do as `finish`, but first drop pickups without their delivery and reloads without a stop after them."""
+    cdef int k, count = 0
+    while True:
+        k = first_misplaced(data, route)
+        if k == 0 and refresh(data, route):
+            return count
+        k = k if k else route.size
+        dropped[count] = route.node[k]
+        count += not is_reload(data, route.node[k])
+        splice_nodes(route, k - 1, 1, NULL, 0)
 
 
 cdef inline bint could_end(const Route* route) noexcept nogil:

@@ -6,6 +6,9 @@ from libc.math cimport INFINITY
 from ..core.hints cimport unlikely
 from ..core.problem cimport ProblemData, Profile, Stop, row_from, row_to
 from ..core.route cimport Route
+from .costs cimport opening_cost
+from .order cimport partner_of
+from .placement cimport ALONE, Placement, Scan, Weights, place_stop
 from .route_rules cimport max_detour, may_take
 from .schedule cimport fits_schedule
 from .windows cimport fits_between
@@ -36,15 +39,6 @@ cdef extern from "rules/places.h" nogil:
     bint has_avx2()
 
 
-cdef struct Scan:
-    # Which positions of a route to try a stop after, and how.
-    int first
-    int count
-    int skip  # A position to pass over, or -1.
-    bint simd  # Whether to use AVX2.
-    bint exact  # If not, a few positions may pass that make the route last too long.
-
-
 cdef inline Scan scan_around(const Route* route, int k, int count, int skip, bint simd, bint exact) noexcept nogil:
     """At most `count` consecutive positions, with position k in their middle."""
     return Scan(max(0, min(k - count // 2, route.size + 1 - count)), min(route.size + 1, count), skip, simd, exact)
@@ -54,6 +48,7 @@ cdef inline int cheapest_position(const ProblemData* data, const Route* route, i
     """The position after which a stop fits with the least detour, or -1.
 
     Only a detour below `detour[0]` counts, and it replaces that. The shared limits are for the caller to check.
+    A stop of a pair fits nowhere by itself.
     """
     return cheapest_feasible(data, route, node, Scan(0, route.size + 1, -1, has_avx2(), True), detour)
 
@@ -69,6 +64,47 @@ cdef inline int cheapest_in_time(
     const ProblemData* data, const Route* route, int node, Scan scan, double* detour
 ) noexcept nogil:
     """Do as `cheapest_feasible`, by the rules that depend on the position only."""
+    cdef Weights weights = Weights(1, 0, 0, NULL, 0, 0, False)
+    cdef Placement best = Placement(-1, detour[0], ALONE, -1)
+    if not unlikely(route.vehicle.has_details):
+        return cheapest_on_time(data, route, node, scan, detour)
+    if partner_of(data, node) < 0 and place_stop(data, route, node, scan, &weights, &best):
+        detour[0] = best.cost
+    return best.after
+
+
+cdef inline bint cheapest_placement(
+    const ProblemData* data, const Route* route, int node, Scan scan, const Weights* weights, Placement* best
+) noexcept nogil:
+    """Replace `best` if a stop has a cheaper placement by these weights, and return whether it has."""
+    cdef double rate = weights.travel + weights.money * route.vehicle.costs.per_travel
+    cdef double opening = weights.opening * opening_cost(route), cost = (best.cost - opening) / rate
+    cdef int k
+    if not may_take(data, route, node):
+        return False
+    if route.vehicle.has_details:
+        return may_fit(route, node, scan, weights) and place_stop(data, route, node, scan, weights, best)
+    if weights.allowed_warp:
+        k = cheapest_late(data, route, node, scan, weights.allowed_warp, weights.warp / rate, &cost)
+    else:
+        k = cheapest_on_time(data, route, node, scan, &cost)
+    if k >= 0:
+        best[0] = Placement(k, opening + rate * cost, ALONE, -1)
+    return k >= 0
+
+
+cdef inline bint may_fit(const Route* route, int node, Scan scan, const Weights* weights) noexcept nogil:
+    """A filter by the vector loop. A reload on the way could be a short cut, which it does not see."""
+    cdef Candidate candidate = candidate_of(route, node)
+    cdef WarpBudget budget = WarpBudget(weights.allowed_warp, 0, INFINITY)
+    cdef double cost = INFINITY
+    return scan_window(&candidate, route, &budget if weights.allowed_warp else NULL, scan, &cost) >= 0
+
+
+cdef inline int cheapest_on_time(
+    const ProblemData* data, const Route* route, int node, Scan scan, double* detour
+) noexcept nogil:
+    """Do as `cheapest_in_time`, for a vehicle without details."""
     cdef const Stop* stop = &route.vehicle.stops[node]
     cdef Candidate candidate = candidate_of(route, node)
     cdef double least = detour[0]
@@ -89,12 +125,16 @@ cdef inline int cheapest_in_time(
 cdef inline int cheapest_with_warp(
     const ProblemData* data, const Route* route, int node, Scan scan, double allowed, double weight, double* cost
 ) noexcept nogil:
-    """Do as `cheapest_feasible`, but let the stop add up to `allowed` time warp. The vehicle must not be timed.
+    """Do as `cheapest_feasible`, but let the stop add up to `allowed` time warp. The vehicle must be plain.
 
     The cost of a position is its detour plus `weight` times that time warp.
     """
-    if not may_take(data, route, node):
-        return -1
+    return cheapest_late(data, route, node, scan, allowed, weight, cost) if may_take(data, route, node) else -1
+
+
+cdef inline int cheapest_late(
+    const ProblemData* data, const Route* route, int node, Scan scan, double allowed, double weight, double* cost
+) noexcept nogil:
     cdef const Stop* stop = &route.vehicle.stops[node]
     cdef Candidate candidate = candidate_of(route, node)
     cdef WarpBudget budget = WarpBudget(0, weight, INFINITY)

@@ -4,9 +4,11 @@
 from libc.math cimport INFINITY
 
 from ..core.hints cimport unlikely
-from ..core.problem cimport ProblemData, Stop, Vehicle, drive, drive_to
+from ..core.problem cimport Costs, ProblemData, Stop, Vehicle, drive, drive_to
 from ..core.route cimport Route, close_position, open_position
-from ..core.score cimport Score
+from ..core.score cimport Score, Ticks
+from .costs cimport route_cost, whole_ticks
+from .details cimport derive_details, keeps_details, update_after_insertion, update_after_removal
 from .duration cimport spare_work
 from .limits cimport add_uses, clear_uses, keeps_own_limits, own_limits_allow
 from .load cimport carries, count_load, load_limit
@@ -60,7 +62,10 @@ cdef inline void insert_stop(const ProblemData* data, Route* route, int k, int n
     detour += route.leg[k] + route.leg[k + 1]
     route.travel += detour
     count_stop(data, route, node, 1)
-    update_times(route, k + 1, k + 1)
+    if unlikely(route.vehicle.has_details):
+        update_after_insertion(data, route, k + 1)
+    else:
+        update_times(route, k + 1, k + 1)
     if unlikely(route.vehicle.timed):
         update_schedule(route, k + 1, detour + route.vehicle.stops[node].service)
 
@@ -68,12 +73,16 @@ cdef inline void insert_stop(const ProblemData* data, Route* route, int k, int n
 cdef inline void remove_stop(const ProblemData* data, Route* route, int k) noexcept nogil:
     """Remove the stop at position k, and update what the route stores."""
     cdef const Vehicle* vehicle = route.vehicle
-    count_stop(data, route, route.node[k], -1)
+    cdef int node = route.node[k]
+    count_stop(data, route, node, -1)
     route.travel -= route.leg[k - 1] + route.leg[k]
     close_position(route, k)
     route.leg[k - 1] = drive(vehicle, route.node[k - 1], route.node[k]) if route.size else vehicle.idle_travel
     route.travel += route.leg[k - 1]
-    update_times(route, k, k - 1)
+    if unlikely(vehicle.has_details):
+        update_after_removal(data, route, k, node)
+    else:
+        update_times(route, k, k - 1)
     if unlikely(vehicle.timed):
         derive_schedule(route)
 
@@ -96,9 +105,11 @@ cdef inline double max_detour(const Route* route, double service) noexcept nogil
 # ---- The exact verdict
 
 cdef inline bint keeps_totals(const ProblemData* data, const Route* route) noexcept nogil:
-    """Whether a route keeps the rules that limit one of its totals, and uses no missing arc."""
+    """Whether a route keeps all its own rules but those of time, and uses no missing arc."""
     if route.size == 0:
         return True
+    if unlikely(route.vehicle.has_details) and not keeps_details(data, route):
+        return False
     return route.travel < INFINITY and spare_travel(route) >= 0 and carries(route, 0) and keeps_own_limits(data, route)
 
 
@@ -108,7 +119,7 @@ cdef inline bint refresh(const ProblemData* data, Route* route) noexcept nogil:
     Travel need not obey the triangle inequality, so even the removal of a stop can break a rule.
     """
     derive_totals(data, route)
-    cdef bint feasible = derive_times(route)
+    cdef bint feasible = derive_details(data, route) if unlikely(route.vehicle.has_details) else derive_times(route)
     if unlikely(route.vehicle.timed):
         feasible &= derive_schedule(route)
     return feasible and keeps_totals(data, route)
@@ -123,7 +134,23 @@ cdef inline Score stop_score(const Stop* stop) noexcept nogil:
 
 cdef inline Score route_score(const Route* route) noexcept nogil:
     """What a route adds to the score of a plan."""
-    return Score(-route.required, route.prize, route.travel)
+    cdef Ticks cost = 0
+    if unlikely(route.vehicle.pays or route.vehicle.needs_timetable):
+        cost = whole_ticks(route_cost(route))
+    return Score(-route.required, route.prize - cost, route.travel)
+
+
+cdef inline Ticks estimated_cost(const Route* route, double travel, int new_size) noexcept nogil:
+    """A rough estimate of what a change adds to a route's cost, from its added travel and its new number of stops."""
+    cdef const Costs* costs = &route.vehicle.costs
+    if not unlikely(route.vehicle.pays):
+        return 0
+    return whole_ticks(costs.per_detour * travel + costs.fixed * ((new_size > 0) - (route.size > 0)))
+
+
+cdef inline Score idle_score(const Vehicle* vehicle) noexcept nogil:
+    """The score of a route without stops."""
+    return Score(0, -whole_ticks(vehicle.idle_cost), vehicle.idle_travel)
 
 
 cdef enum:

@@ -11,5 +11,10 @@ cdef inline double travel_limit(const Vehicle* vehicle) noexcept nogil:
 
 
 cdef inline double spare_travel(const Route* route) noexcept nogil:
-    """The travel that can still be added to a route. It is negative if the route has too much."""
-    return travel_limit(route.vehicle) - route.travel if route.vehicle.terms.max_travel < INFINITY else INFINITY
+    """The travel that can still be added to a route. It is negative if the route has too much.
+
+    Under traffic a change may shorten all later legs, so timetable.pxd judges the limit instead.
+    """
+    if route.vehicle.terms.max_travel == INFINITY or route.vehicle.traffic != NULL:
+        return INFINITY
+    return travel_limit(route.vehicle) - route.travel

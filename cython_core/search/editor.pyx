@@ -6,20 +6,24 @@ from libc.math cimport INFINITY
 
 from ..core.problem cimport Problem
 from ..core.route cimport Route
-from ..core.solution cimport Solution, refresh_changed, rollback, score_change, summed_score
+from ..core.solution cimport Solution, refresh_changed, rollback
 from ..core.tours cimport Tours
+from ..rules.costs cimport require_timetable
 from ..rules.windows cimport window_for
-from .edits cimport arrival_at, cheapest_in_route, conclude, move_to, swap_stops, take_out
+from .edits cimport arrival_at, cheapest_in_route, conclude, drop_dependents, move_to, swap_stops, take_out
+from .requests cimport Request, allocate_request, insert_request
 
 
 cdef class Editor:
     cdef Tours tours
     cdef Solution* solution
     cdef const int[::1] first_genes
+    cdef Request request
 
     def __cinit__(self, Problem problem):
         self.tours = Tours(problem, False)
         self.solution = &self.tours.solution
+        allocate_request(&self.request, self.tours.memory, self.tours.data)
 
     def read(self, const int[::1] genes):
         self.first_genes = genes.copy()
@@ -37,7 +41,12 @@ cdef class Editor:
         return self.solution.route_of[node]
 
     def travel(self):
-        return summed_score(self.solution).tie_break
+        cdef double total = 0
+        cdef int r
+        for r in range(self.tours.data.m):
+            require_timetable(&self.solution.routes[r])
+            total += self.solution.routes[r].travel
+        return total
 
     def times(self):
         """Return the fields of `Times` in problem/editor.py, ignoring breaks and limits on duration."""
@@ -64,11 +73,12 @@ cdef class Editor:
     def places(self, int node):
         """List every (route, index, added travel) at which a stop could be, if it were taken from where it is."""
         cdef int r, k, own = self.solution.route_of[node]
+        cdef double before = self.travel()
         places = []
         for r in range(self.tours.data.m):
             for k in range(self.solution.routes[r].size + (r != own)):
                 if move_to(self.solution, node, r, k) and refresh_changed(self.solution):
-                    places.append((r, k, score_change(self.solution).tie_break))
+                    places.append((r, k, self.travel() - before))
                 rollback(self.solution)
         return places
 
@@ -86,8 +96,12 @@ cdef class Editor:
     def insert(self, int node, int r, int k):
         return conclude(self.solution, move_to(self.solution, node, r, k))
 
+    def insert_request(self, int node):
+        return conclude(self.solution, insert_request(&self.request, self.solution, node))
+
     def remove(self, int node):
         take_out(self.solution, node)
+        drop_dependents(self.solution, self.request.saved)
         return conclude(self.solution, True)
 
     def exchange(self, int visited, int other):

@@ -3,8 +3,9 @@
 
 from ..core.problem cimport ProblemData
 from ..core.route cimport Route, position_of
-from ..core.solution cimport Solution, assign, commit, plan_allows, refresh_changed, rollback, splice
-from ..rules.insertion cimport Scan, cheapest_in_time, cheapest_position
+from ..core.solution cimport Solution, assign, commit, drop_misplaced, plan_allows, refresh_changed, rollback, splice
+from ..rules.insertion cimport cheapest_in_time, cheapest_position
+from ..rules.placement cimport Scan
 
 
 cdef inline int position_in_plan(const Solution* solution, int node) noexcept nogil:
@@ -46,6 +47,13 @@ cdef inline bint fits_position(
 cdef inline double arrival_at(const Route* route, int k) noexcept nogil:
     """The earliest arrival at position k, ignoring breaks and the limit on duration."""
     return route.depart[k - 1] + route.leg[k - 1]
+
+
+cdef inline void drop_dependents(Solution* solution, int* buffer) noexcept nogil:
+    """Also remove what cannot stay without the stops that the step has removed. `buffer` must have room for a route."""
+    cdef int k
+    for k in range(solution.n_changed):
+        drop_misplaced(solution, solution.changed[k], buffer)
 
 
 cdef inline bint conclude(Solution* solution, bint completed) noexcept nogil:

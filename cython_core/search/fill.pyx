@@ -6,14 +6,41 @@ from libc.math cimport INFINITY
 
 from ..core.problem cimport Problem, ProblemData, Vehicle, drive, drive_to, neighbours_of
 from ..core.route cimport Route, allocate_routes
-from ..core.solution cimport Solution, attach, commit, matches_recomputation
+from ..core.score cimport Score, earns_more
+from ..core.solution cimport Solution, attach, commit, matches_recomputation, rollback, score_change
 from ..core.tours cimport Tours
 from ..rules.duration cimport spare_work
 from .edits cimport cheapest_in_route
+from .requests cimport Request, allocate_request, insert_request
 
 
 def fill(Problem problem, int[::1] genes, const int[::1] wanted):
-    """Insert those of the unvisited stops `wanted` that fit, in that order, each at its cheapest position."""
+    """Insert those of the unvisited stops `wanted` that fit and pay, in that order, each at its cheapest position."""
+    if problem.data.is_additive:
+        fill_with_stops(problem, genes, wanted)
+    else:
+        fill_with_requests(problem, genes, wanted)
+
+
+cdef fill_with_requests(Problem problem, int[::1] genes, const int[::1] wanted):
+    cdef Tours tours = Tours(problem, False)
+    cdef Solution* solution = &tours.solution
+    cdef Route* scratch = allocate_routes(tours.memory, tours.data, 1, True)
+    cdef Request request
+    cdef int k
+    allocate_request(&request, tours.memory, tours.data)
+    with nogil:
+        tours.read(&genes[0])
+        for k in range(wanted.shape[0]):
+            if solution.route_of[wanted[k]] < 0 and insert_request(&request, solution, wanted[k]):
+                assert matches_recomputation(solution, scratch, False)
+                if earns_more(score_change(solution), Score(0, 0, 0)):
+                    commit(solution)
+            rollback(solution)
+        tours.write_over(&genes[0])
+
+
+cdef fill_with_stops(Problem problem, int[::1] genes, const int[::1] wanted):
     cdef Tours tours = Tours(problem, False)
     cdef Solution* solution = &tours.solution
     cdef unsigned char[::1] near = np.zeros(problem.data.size, dtype=np.uint8)
@@ -52,7 +79,8 @@ cdef void mark_beside(
     cdef double travel
     cdef const int* stops = neighbours_of(data, origin)
     # If even the last neighbour is too far away, so is every other stop. Depots have no neighbours.
-    if k == 0 or min(drive(vehicle, origin, stops[count - 1]), drive(vehicle, stops[count - 1], origin)) <= time:
+    travel = min(drive(vehicle, origin, stops[count - 1]), drive(vehicle, stops[count - 1], origin))
+    if k == 0 or travel <= time or vehicle.profile.travel != data.profile.travel:
         stops, count = data.reachable, data.n_reachable
     for node in stops[:count]:
         if not near[node]:

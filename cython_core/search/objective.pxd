@@ -13,12 +13,14 @@ cdef enum Goal:
     PRIZE
     TRAVEL
     REQUIRED
+    COST
 
 
 cdef struct Objective:
     Goal goal
     double* values  # Per node. The links of the depots have entries too, which stay 0.
     double cap  # No stop counts for more than this in the scale of temperatures and penalties.
+    double required_value  # What a visit that a group lacks is worth.
 
 
 cdef inline int allocate_objective(Objective* objective, list owner, const ProblemData* data) except -1:
@@ -30,6 +32,7 @@ cdef inline int read_objective(Objective* objective, given) except -1:
     """Copy an `Objective` of the Python side."""
     cdef const double[::1] values = given.values
     objective.goal, objective.cap = <Goal><int>given.goal, given.cap
+    objective.required_value = 1 if objective.goal == REQUIRED else given.required_value
     memcpy(objective.values, &values[0], values.shape[0] * sizeof(double))
     return 0
 

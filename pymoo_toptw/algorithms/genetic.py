@@ -42,7 +42,7 @@ class DistinctSurvival(Survival):
         # Of equal plans the newest is kept, which comes last, so that the unvisited stops keep moving.
         plans = scores.fingerprint + objective.view(np.uint64) + 3 * violation.view(np.uint64)
         repeated = repeats(plans[::-1])[::-1]
-        return pop[np.lexsort([scores.travel, objective, violation, repeated])[:n_survive]]
+        return pop[np.lexsort([scores.tie_break, objective, violation, repeated])[:n_survive]]
 
 
 class RankTournament(Selection):

@@ -8,16 +8,18 @@ from pymoo.core.individual import Individual
 from pymoo.core.result import Result
 from pymoo.optimize import minimize
 
+from ..problem.toptw import requires_visits
+
 
 class MissedStopWarning(UserWarning):
-    """The best plan of a run leaves out a required stop."""
+    """The best plan of a run leaves out a required stop, or a visit that a group needs."""
 
 
 def shortcoming(problem: Any, best: Individual) -> UserWarning | None:
     """Return the warning that says why a run with this best plan failed, or None if it succeeded."""
-    if problem.n_ieq_constr and problem.instance.required.any():
+    if problem.n_ieq_constr and requires_visits(problem.fleet):
         plan = problem.decode(best.X)
-        if plan.missed_required:
+        if plan.missed_required or plan.shortfalls:
             return MissedStopWarning("; ".join(plan.warnings))
     if not best.feas:
         return UserWarning(f"no plan met the problem's constraints: the least violation is {best.CV[0]:g}")

@@ -38,7 +38,7 @@ def with_quality(
     scores = encoding.scores(genes, problem._depth())
     violation, F = violations_and_objectives(problem, pop, objective)
     usual = (-problem._prizes(scores) == F) & (violation == scores.missed)
-    qualities = -np.column_stack([violation, F, scores.travel * travel_ties])
+    qualities = -np.column_stack([violation, F, scores.tie_break * travel_ties])
     return list(map(Evaluated, map(tuple, qualities.tolist()), genes, pop, usual.tolist(), scores.ranks()))
 
 

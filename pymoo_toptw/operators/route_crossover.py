@@ -97,6 +97,7 @@ def _exchange_tails(
 
 def _giant_tour(encoding: Encoding, routes: Routes, parent: Genes) -> Genes:
     """The giant tour of some routes, with the unvisited stops in the order that they have in a parent."""
-    genes, length = encoding.join(routes), sum(map(len, routes)) + len(routes)
+    genes, arrays = encoding.join(routes), encoding.arrays
+    length = np.flatnonzero(~arrays.is_customer[genes] & (genes < arrays.first_reload))[len(routes) - 1] + 1
     genes[length:] = parent[np.isin(parent, genes[length:])]
     return genes

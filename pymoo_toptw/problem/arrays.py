@@ -1,107 +1,116 @@
 """A fleet and its instance as the flat arrays that cython_core/core/problem.pyx reads."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections import Counter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Fleet, Instance
 from ..model.checks import Floats, largest_finite
-from ..model.rules import lenient
-from ..model.rules.breaks import break_moves, earliest_departures, final_break_moves
-from ..model.rules.duration import max_work
-from ..model.timetable import schedule
-from ..model.vehicle import Terms
+from .matrices import Matrices
+from .relations import Relations
+from .ticks import to_ticks
+from .vehicles import PreparedVehicle, limits_row, most_reloads, prepare_vehicle
 
 NEIGHBOURS = 128
 SAMPLING = 12  # `_smallest` looks at one value in so many first.
 WAIT_WEIGHT = 0.2  # A wait that cannot be avoided between two stops adds this share of it to their distance.
-# Prizes are rounded if they would have more ticks than this in all, so that sums stay exact in a float64.
-MAX_TICKS = 2**47
 # The kernels have a short cut for problems that have no other rules than these.
-BASIC_RULES = {"windows", "skills", "load"}
-
-
-class PreparedVehicle(NamedTuple):
-    """A kind of vehicle, with what is derived from its terms for cython_core/core/problem.pxd."""
-
-    terms: Terms
-    view: int
-    end: int
-    departs: float
-    time_factor: float
-    idle_travel: float
-    max_work: float
-    leave_by: Floats
-    stages: Floats
-    break_moves: list[tuple[int, int, float, float, float]]
-    limits: Floats
-    day: int
+BASIC_RULES = {"windows", "skills", "load", "profiles"}
 
 
 class Arrays:
     """The data of a problem in the kernels' terms.
 
     A gene is a node's number. The genes of the depots, and those past the last node, are the depot copies.
+    Those from `first_reload` on stand for reloads instead.
 
     Attributes:
         stops: The customers that some route can serve.
         required: True for those of them that are required.
+        ticks: The prize of each node in ticks, of which `ticks_per_unit` make one unit of prize.
         views: The tables of the stops as different vehicles see them. A view gives each node's first row of
             `windows` that counts, and each node's row after the last. View 0 has all windows.
         uses: A row per node and a column per limited resource.
         shared_limits: A row for the plan, then one per day.
+        dues: A row per node with its due time and its cost of lateness in ticks, or no rows.
+        people: Per route, the index of the working time that it adds to.
     """
 
-    def __init__(self, fleet: Fleet) -> None:
+    def __init__(self, fleet: Fleet, balance: bool = False) -> None:
         instance, n = fleet.instance, len(fleet.instance)
-        self.is_customer = np.concatenate([fleet.is_customer, np.zeros(len(fleet) - 1, dtype=bool)])
         self.reachable, self.required = fleet.reachable, instance.required & fleet.reachable
-        self.service, self.demand = instance.service, instance.demand
-        self.ticks = _ticks(instance, self.reachable)
-        self.windows, self.basic_rules_only = instance.openings.windows, fleet.rules <= BASIC_RULES
+        self.service, self.demand = instance.service, instance.demand * fleet.is_customer
+        self.windows, self.relations = instance.openings.windows, Relations(fleet)
+        self.people = _people(fleet)
+        self.n_people = max(self.people) + 1 if balance and len(fleet) > 1 else 0
         self.views, view = _views(fleet)
 
         day = [terms.day if fleet.day_limits else None for terms in fleet.kinds]
         days = list(dict.fromkeys(day))
-        self.uses = np.ascontiguousarray(
-            np.reshape([instance.amounts(r) for r in fleet.resources], (-1, n)).T
-        )
+        uses = np.reshape([instance.amounts(r) for r in fleet.resources], (-1, n)) * fleet.is_customer
+        self.uses = np.ascontiguousarray(uses.T)
         self.shared_limits = np.array(
-            [_limits(fleet, fleet.limits), *[_limits(fleet, fleet.day_limits)] * len(days)]
+            [limits_row(fleet, fleet.limits), *[limits_row(fleet, fleet.day_limits)] * len(days)]
         )
-        self.kind = fleet.kind
-        vehicles = [_prepare(fleet, k, view[k], 1 + days.index(day[k])) for k in range(len(fleet.kinds))]
-
-        has_open_route = any(terms.end is None for terms in fleet.kinds)
-        self.travel = np.pad(instance.travel, (0, 1)) if has_open_route else instance.travel
-        self.travel_to = self.travel if instance.symmetric else np.ascontiguousarray(self.travel.T)
+        self.kind, matrices = fleet.kind, Matrices(fleet)
+        self.traffic, (self.travel, self.travel_to) = matrices.traffic, matrices.travel(None)
+        shape = {"has_cargo": len(self.relations.cargo) > 0, "balance": self.n_people > 0}
+        vehicles = [
+            prepare_vehicle(fleet, k, matrices, view=view[k], day=1 + days.index(day[k]), **shape)
+            for k in range(len(fleet.kinds))
+        ]
+        plain = not self.relations.groups and not any(v.flags.has_details or v.flags.pays for v in vehicles)
+        self.is_additive, self.basic_rules_only = plain, plain and fleet.rules <= BASIC_RULES
 
         stops = np.flatnonzero(self.reachable)
-        self.stops = stops.astype(np.intc)
+        self.stops, self.first_reload = stops.astype(np.intc), n + len(fleet) - 1
+        reloads = min(sum(vehicles[kind].max_reloads for kind in self.kind), max(len(stops) - 1, 0))
+        self.is_customer = np.append(fleet.is_customer, np.zeros(len(fleet) - 1 + reloads, dtype=bool))
         self.neighbours, nearest = _neighbours(self.travel, self.travel_to, stops, n)
         self.neighbours[stops] = _in_order_of_time(self, stops)
-        nearest *= min(vehicle.time_factor for vehicle in vehicles)
+        self._set_scales(instance, vehicles, _shortest_legs(self, vehicles, nearest))
+        self._set_ticks(fleet)
+
+    def _set_scales(self, instance: Instance, vehicles: list[PreparedVehicle], nearest: Floats) -> None:
+        stops = self.stops
         self.visit_time = _typical(self.service[stops] + nearest)
         self.max_visits = _max_visits(instance, vehicles, stops, nearest)
-        self.max_route_travel = _max_route_travel(instance, vehicles, self.max_visits)
+        slowest = self.traffic.speeds.min() if self.traffic else 1
+        self.max_route_travel = _max_route_travel(vehicles, self.max_visits, slowest)
         self.epsilon = 1e-10 * self.max_route_travel
         # The kernels need a finite bound on a route's work even where its shift has no end.
-        ample = 2 * (self.max_route_travel + self.service[stops].sum()) + self.visit_time
+        reloading = max(v.max_reloads and v.max_reloads * v.terms.reload.duration for v in vehicles)
+        ample = 2 * (self.max_route_travel + self.service[stops].sum() + reloading) + self.visit_time
         self.vehicles = [vehicle._replace(max_work=min(vehicle.max_work, ample)) for vehicle in vehicles]
         self.unusable = 2 * max(0, *(vehicle.max_work for vehicle in self.vehicles)) + self.visit_time
 
+    def _set_ticks(self, fleet: Fleet) -> None:
+        instance = fleet.instance
+        late_cost = instance.late_cost * self.reachable
+        max_cost = sum(_max_cost(self, self.vehicles[kind]) for kind in self.kind)
+        if "lateness" in fleet.rules:
+            max_cost += late_cost.sum() * max(_last_time(self, vehicle) for vehicle in self.vehicles)
+        self.ticks, self.ticks_per_unit = to_ticks(instance, self.reachable, max_cost)
+        self.vehicles = [v._replace(rates=v.rates.scaled(self.ticks_per_unit)) for v in self.vehicles]
+        self.max_cost = max_cost * self.ticks_per_unit
+        self.has_costs = any(vehicle.flags.pays for vehicle in self.vehicles)
+        self.dues = np.zeros((0, 2))
+        if "lateness" in fleet.rules:
+            due = np.where(late_cost > 0, instance.due, math.inf)
+            self.dues = np.column_stack([due, late_cost * self.ticks_per_unit])
 
-def _ticks(instance: Instance, reachable: NDArray[np.bool_]) -> NDArray[np.int64]:
-    """The prizes as the smallest whole numbers in the same proportions, rounded if those are too large."""
-    units = np.where(reachable, instance.prize_units[0], 0.0)
-    total = units.sum()
-    if total >= MAX_TICKS or np.any(units != np.rint(units)):
-        units = np.ceil(units / total * MAX_TICKS)
-    ticks = units.astype(np.int64)
-    return ticks // max(1, np.gcd.reduce(ticks))
+
+def _people(fleet: Fleet) -> list[int]:
+    """Routes are of one person if they have the same name on different days. One person's days count apart."""
+    seen, people = Counter[tuple[str | None, int | None]](), dict[tuple[str | None, int], int]()
+    indices = []
+    for vehicle in fleet.vehicles:
+        seen[vehicle.name, vehicle.day] += 1
+        indices.append(people.setdefault((vehicle.name, seen[vehicle.name, vehicle.day]), len(people)))
+    return indices if len(people) > 1 else list(range(len(fleet)))
 
 
 def _views(fleet: Fleet) -> tuple[NDArray[np.intc], list[int]]:
@@ -109,43 +118,15 @@ def _views(fleet: Fleet) -> tuple[NDArray[np.intc], list[int]]:
     openings = fleet.instance.openings
     whole = np.array([openings.first[:-1], openings.first[1:]])
     shifts = np.array([(terms.opens, terms.last_arrival) for terms in fleet.kinds])
-    views, chosen = {whole.tobytes(): 0}, []
-    for rows, allowed in zip(openings.rows_within(*shifts.T), fleet.allowed, strict=True):
-        chosen.append(views.setdefault((rows * allowed).astype(np.intc).tobytes(), len(views)))
-    return np.frombuffer(b"".join(views), dtype=np.intc).reshape(len(views), 2, -1), chosen
-
-
-def _limits(fleet: Fleet, limits: Mapping[str, float]) -> Floats:
-    return lenient(np.array([limits.get(resource, math.inf) for resource in fleet.resources]))
-
-
-def _prepare(fleet: Fleet, kind: int, view: int, day: int) -> PreparedVehicle:
-    instance, terms = fleet.instance, fleet.kinds[kind]
-    table, departures = break_moves(terms.breaks), earliest_departures(instance, terms)
-    rested = {move.after: move.duration for move in table[0]}
-    stages = [
-        (
-            departures[stage].time if stage in departures else math.inf,
-            min(terms.last_arrival, lenient(last.latest)),
-            rested[stage],
-        )
-        for stage, last in enumerate(final_break_moves(terms))
-    ]
-    moves = [move for from_stage in table for move in from_stage[1:]]  # The first takes no break.
-    return PreparedVehicle(
-        terms=terms,
-        view=view,
-        end=len(instance) if terms.end is None else terms.end,
-        departs=terms.opens + instance.service[terms.start],
-        time_factor=1 / terms.speed_factor,
-        idle_travel=schedule(instance, terms, []).travel,
-        max_work=max_work(instance, terms),
-        leave_by=fleet.reach[kind].leave_by,
-        stages=np.array(stages),
-        break_moves=[(m.before, m.after, lenient(m.latest), m.duration, m.ends) for m in moves],
-        limits=_limits(fleet, terms.limits),
-        day=day,
-    )
+    views: dict[tuple[bytes, Any], int] = {(whole.tobytes(), None): 0}
+    chosen = []
+    for kind, rows in enumerate(openings.rows_within(*shifts.T)):
+        allowed = fleet.allowed[kind].copy()
+        if reload := fleet.kinds[kind].reload if most_reloads(fleet, kind) else None:
+            allowed[reload.at] = True
+        chosen.append(views.setdefault(((rows * allowed).astype(np.intc).tobytes(), reload), len(views)))
+    tables = np.frombuffer(b"".join(table for table, _ in views), dtype=np.intc)
+    return tables.reshape(len(views), 2, -1), chosen
 
 
 def _neighbours(
@@ -197,21 +178,57 @@ def _in_order_of_time(arrays: Arrays, stops: NDArray[np.intp]) -> NDArray[np.int
     return np.take_along_axis(near, remoteness.argsort(kind="stable"), axis=1)
 
 
+def _shortest_legs(arrays: Arrays, vehicles: list[PreparedVehicle], nearest: Floats) -> Floats:
+    """Bound the time from each stop to the next entry of a route. `nearest` is that by the instance's matrix."""
+    stops, least = arrays.stops, np.full(len(arrays.stops), math.inf)
+    by_matrix = {id(arrays.travel): nearest}
+    for vehicle in vehicles:
+        matrix = vehicle.travel.rows
+        if id(matrix) not in by_matrix:
+            others = (np.delete(matrix[stop, stops], k) for k, stop in enumerate(stops))
+            by_matrix[id(matrix)] = np.array([legs.min(initial=math.inf) for legs in others])
+        legs = by_matrix[id(matrix)]
+        if vehicle.max_reloads:
+            legs = np.minimum(legs, matrix[stops, vehicle.terms.reload.at])
+        least = np.minimum(least, legs * vehicle.time_factor)
+    return least
+
+
 def _max_visits(
-    instance: Instance, vehicles: list[PreparedVehicle], stops: NDArray[np.intp], nearest: Floats
+    instance: Instance, vehicles: list[PreparedVehicle], stops: NDArray[np.intc], nearest: Floats
 ) -> int:
-    """Bound the stops of one route. Each but the last takes its service and at least its shortest leg."""
+    """Bound the stops and reloads of one route. Each stop but the last takes its service and shortest leg."""
     time = max(vehicle.max_work for vehicle in vehicles)
-    load = lenient(max(vehicle.terms.capacity for vehicle in vehicles))
+    load = max(vehicle.max_load for vehicle in vehicles)
     by_time = np.sum(np.cumsum(np.sort(instance.service[stops] + nearest)) <= time)
     by_load = np.sum(np.cumsum(np.sort(instance.demand[stops])) <= load)
-    return min(len(stops), int(by_time) + 2, int(by_load) + 1)
+    visits = min(len(stops), int(by_time) + 2, int(by_load) + 1)
+    return visits + min(max(vehicle.max_reloads for vehicle in vehicles), visits)
 
 
-def _max_route_travel(instance: Instance, vehicles: list[PreparedVehicle], max_visits: int) -> float:
-    """Bound the travel of one feasible route."""
-    longest = largest_finite(instance.travel) * (max_visits + 1)
-    return max(min(longest * vehicle.time_factor, max(vehicle.max_work, 0)) for vehicle in vehicles)
+def _max_route_travel(vehicles: list[PreparedVehicle], max_visits: int, slowest: float) -> float:
+    """Bound the travel of one feasible route. Traffic slows it to at worst the share `slowest` of its speed."""
+    matrices = {id(vehicle.travel.rows): vehicle.travel.rows for vehicle in vehicles}
+    longest = {key: largest_finite(matrix) * (max_visits + 1) / slowest for key, matrix in matrices.items()}
+    return max(min(longest[id(v.travel.rows)] * v.time_factor, max(v.max_work, 0)) for v in vehicles)
+
+
+def _last_time(arrays: Arrays, vehicle: PreparedVehicle) -> float:
+    """Bound the end of a route that leaves as early as it can."""
+    times = [vehicle.departs, arrays.windows[:, 0].max(), *vehicle.breaks.reshape(-1, 3)[:, 0]]
+    return min(vehicle.terms.closes, max(times) + vehicle.max_work + vehicle.stages[-1, 2])
+
+
+def _max_cost(arrays: Arrays, vehicle: PreparedVehicle) -> float:
+    """Bound the cost of one route, without lateness."""
+    rates = vehicle.rates
+    cost = rates.fixed + rates.idle_cost + rates.per_travel * arrays.max_route_travel
+    if vehicle.distances is not None and rates.per_distance:
+        longest = largest_finite(vehicle.distances.rows) * (arrays.max_visits + 1)
+        cost += rates.per_distance * min(longest, vehicle.terms.max_distance)
+    if per_duration := rates.per_duration + rates.overtime[:, 1].sum():
+        cost += per_duration * min(_last_time(arrays, vehicle) - vehicle.departs, vehicle.terms.max_duration)
+    return max(cost, 0)
 
 
 def _typical(times: Floats) -> float:

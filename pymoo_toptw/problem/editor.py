@@ -83,7 +83,7 @@ class PlanEditor:
 
     @property
     def visited(self) -> list[int]:
-        return [stop for route in self.routes for stop in route]
+        return [stop for route in self.routes for stop in route if self.problem.fleet.is_customer[stop]]
 
     @property
     def unvisited(self) -> list[int]:
@@ -94,6 +94,10 @@ class PlanEditor:
         return self.problem.instance.total_prize(self.visited)
 
     @property
+    def profit(self) -> float:
+        return float(self._encoding.profits(self._encoding.scores(self.x.astype(np.intc)[None]))[0])
+
+    @property
     def travel(self) -> float:
         return self._editor.travel()
 
@@ -102,7 +106,9 @@ class PlanEditor:
         """The times of all visits and routes. They take longer under breaks or a maximum duration."""
         times, fleet = Times(*self._editor.times()), self._encoding.fleet
         for route, terms in enumerate(fleet.terms):
-            if terms.timed:  # The kernels check these rules, but only the model chooses the breaks' times.
+            if (
+                terms.timed or terms.costs.pays_for_duration
+            ):  # The kernels check these rules, but only the model chooses the breaks' times.
                 timetable, rows = (
                     schedule(fleet.instance, terms, self._editor.stops(route)),
                     times.route == route,
@@ -129,14 +135,16 @@ class PlanEditor:
     def insert(self, stop: int, route: int | None = None, position: int | None = None) -> bool:
         """Put a stop at the cheapest place, at the cheapest in one route, or at one index of that route.
 
-        A visited stop moves there.
+        A visited stop moves there. Without a route, an unvisited stop takes along what it needs: the other
+        stop of its pair, those that it must follow, or a reload.
         """
         stop = self._customer(stop)
         if route is None:
             if position is not None:
                 raise ValueError("a position needs a route")
-            place = self.best_place(stop)
-            return place is not None and self._editor.insert(stop, place.route, place.position)
+            if (place := self.best_place(stop)) is None:
+                return self._editor.insert_request(stop)
+            return self._editor.insert(stop, place.route, place.position)
         route = checks.whole("route", route, 0, self.problem.m - 1)
         if position is None:
             fits = [place.position for place in self.places(stop) if place.route == route]
@@ -145,7 +153,7 @@ class PlanEditor:
         return self._editor.insert(stop, route, checks.whole("position", position, 0, others))
 
     def remove(self, stop: int) -> bool:
-        """Take a stop out. That makes its route late if the direct way is the slower one."""
+        """Take a stop out, with those that need it. That makes its route late if the direct way is slower."""
         stop = self._customer(stop)
         if self._editor.route(stop) < 0:
             raise ValueError(f"{self.problem.instance.label(stop)} is not visited")

@@ -10,11 +10,12 @@ from .._core.core.problem import Problem
 from .._core.search import fill
 from ..model import Fleet
 from ..model.checks import Floats
+from ..model.rules.costs import rounded
 from .arrays import Arrays
 
 Genes = NDArray[np.intc]
-# The kernels' `Score` as a tuple in which higher is better: minus the missed required stops, the prize in
-# ticks, and minus the travel.
+# The kernels' `Score` as a tuple in which higher is better: minus the missed required stops, the profit in
+# ticks, and minus the tie-break, which is the travel unless working times are balanced.
 Rank = tuple[int, int, float]
 LOWEST_RANK: Rank = (-(2**31), 0, 0.0)
 
@@ -23,13 +24,17 @@ class Scores(NamedTuple):
     """What some giant tours decode to, with one row for each."""
 
     missed: NDArray[np.int64]  # The required stops left out, of those that some route could serve.
-    levels: NDArray[np.int64]  # The prize in ticks of the scoring tours, then of each reserve tour asked for.
+    levels: NDArray[
+        np.int64
+    ]  # In ticks, the profit of the plan, then the prize of each reserve tour asked for.
     travel: Floats
     visited: NDArray[np.bool_]
     fingerprint: NDArray[np.uint64]  # Equal for equal plans, whichever of two like vehicles drives a route.
+    tie_break: Floats
+    cost: Floats  # In ticks, but not rounded.
 
     def ranks(self) -> list[Rank]:
-        columns = -self.missed, self.levels[:, 0], -self.travel
+        columns = -self.missed, self.levels[:, 0], -self.tie_break
         return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
@@ -40,18 +45,18 @@ class Encoding:
     is immutable, and copies of a problem share it.
     """
 
-    def __init__(self, fleet: Fleet) -> None:
-        self.fleet = fleet
-        self.arrays = Arrays(fleet)
+    def __init__(self, fleet: Fleet, balance: bool = False) -> None:
+        self.fleet, self.balance = fleet, balance
+        self.arrays = Arrays(fleet, balance)
         self.compiled = Problem(self.arrays)
         self.length = self.compiled.n_genes
-        self._all_ticks = int(self.arrays.ticks.sum())
+        self._all_ticks = _most_ticks(self.arrays)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Encoding":
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Encoding, (self.fleet,)
+        return Encoding, (self.fleet, self.balance)
 
     def permutations(self, X: Any) -> Genes:
         """Return a checked copy of a batch of vectors. Floats are read as random keys."""
@@ -81,14 +86,21 @@ class Encoding:
 
     def scores(self, genes: Genes, depth: int = 0) -> Scores:
         """Decode checked giant tours in one compiled call, down to `depth` reserve tours."""
-        missed, levels, travel, visited, fingerprint = tours.evaluate(self.compiled, genes, depth)
-        return Scores(missed, levels, travel, visited[:, : len(self.fleet.instance)].view(bool), fingerprint)
+        scores = Scores(*tours.evaluate(self.compiled, genes, depth))
+        return scores._replace(visited=scores.visited[:, : len(self.fleet.instance)].view(bool))
+
+    def profits(self, scores: Scores) -> Floats:
+        """The profit of each plan in the unit of the prizes, as `Plan.profit` has it."""
+        prizes = self.fleet.instance.total_prizes(scores.visited)
+        if not self.arrays.has_costs:
+            return prizes
+        return prizes - [rounded(cost) for cost in (scores.cost / self.arrays.ticks_per_unit).tolist()]
 
     def rank(self, genes: Genes) -> Rank:
         return self.scores(genes[None]).ranks()[0]
 
     def has_everything(self, rank: Rank) -> bool:
-        """Whether a plan serves every required stop and collects every prize that some route could."""
+        """Whether a plan serves every required stop and collects every prize that some plan could, at no cost."""
         return rank[:2] == (0, self._all_ticks)
 
     def split(self, genes: Genes, *, reserve: bool = False) -> list[list[int]]:
@@ -97,15 +109,20 @@ class Encoding:
 
     def join(self, routes: list[list[int]]) -> Genes:
         """The giant tour of m disjoint routes, with the other customers in reserve."""
-        copies = np.flatnonzero(~self.arrays.is_customer).tolist()
-        head = [gene for route, copy in zip(routes, copies, strict=False) for gene in (*route, copy)]
+        is_customer, first_reload = self.arrays.is_customer.tolist(), self.arrays.first_reload
+        copies = (gene for gene in range(first_reload) if not is_customer[gene])
+        reloads, head = iter(range(first_reload, self.length)), []
+        for route in routes:
+            genes = (node if is_customer[node] else next(reloads, None) for node in route)
+            head += [*(gene for gene in genes if gene is not None), next(copies)]
         rest = np.ones(self.length, dtype=bool)
         rest[head] = False
         return np.concatenate([head, np.flatnonzero(rest)]).astype(np.intc)
 
     def filled(self, genes: Genes) -> Genes:
-        """A copy in which no unvisited stop with a prize still fits."""
-        ticks, required = self.arrays.ticks, self.arrays.required
+        """A copy in which no unvisited stop with a prize still fits and pays."""
+        ticks, required = self.arrays.ticks, self.arrays.required.copy()
+        required[self.arrays.relations.needed_by_groups] = True
         wanted = np.flatnonzero(~self.scores(genes[None]).visited[0] & (required | (ticks > 0))).astype(
             np.intc
         )
@@ -113,6 +130,18 @@ class Encoding:
         genes = genes.copy()
         fill.fill(self.compiled, genes, wanted)
         return genes
+
+
+def _most_ticks(arrays: Arrays) -> int:
+    """Bound the prize of a plan. A group that shares no stop with an earlier one gives up its lowest prizes."""
+    total, counted = int(arrays.ticks.sum()), np.zeros(len(arrays.ticks), dtype=bool)
+    groups, quotas = arrays.relations.groups, arrays.relations.quotas
+    for group, end in zip(groups, [*(each.first_quota for each in groups[1:]), len(quotas)], strict=False):
+        if not counted[group.stops].any():
+            most = int(quotas[group.first_quota : end, 1].sum())
+            total -= int(np.sort(arrays.ticks[group.stops])[::-1][most:].sum())
+            counted[group.stops] = True
+    return total
 
 
 def _is_permutation(X: NDArray[Any]) -> NDArray[np.bool_]:

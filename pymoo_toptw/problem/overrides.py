@@ -4,7 +4,7 @@ from typing import Any
 
 from pymoo.core.evaluator import Evaluator
 
-from .toptw import HTOPTWProblem, TOPTWProblem
+from .toptw import HTOPTWProblem, TOPTWProblem, requires_visits
 
 # These are all the methods that take part in turning a vector into its F and G.
 METHODS = (
@@ -24,7 +24,7 @@ PYMOOS = [Evaluator.eval, Evaluator._eval]
 
 def is_overridden(problem: Any, evaluator: Any = None) -> bool:
     """Whether a user's code takes part in the evaluation. It may still give the built-in values."""
-    counts = len(problem.objectives), int(problem.instance.required[problem.fleet.customers].any()), 0
+    counts = len(problem.objectives), int(requires_visits(problem.fleet)), 0
     return (
         (problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr) != counts
         or not _are_among(problem, METHODS, OURS)

@@ -28,9 +28,12 @@ PYMOO_OPTIONS = frozenset(inspect.signature(Problem.__init__).parameters) - {
 
 
 class TOPTWProblem(Problem):
-    """Collect the most prize with m routes. `F` is minus the prize, and `X` a giant tour.
+    """Earn the most profit with m routes. `F` is minus the profit, and `X` a giant tour.
 
-    With required stops there is one constraint: `G` counts those left out that some route could serve.
+    The profit is the prize less the costs, if there are any.
+
+    With required stops, or a group with `at_least`, there is one constraint: `G` counts the visits that
+    are lacking, of those that some route could make.
 
     Args:
         instance: The stops.
@@ -39,6 +42,8 @@ class TOPTWProblem(Problem):
         objectives: `("prize",)`, or `("prize", "travel")` for two objectives.
         limits: Per resource, the most over all routes together. By default the instance's own.
         day_limits: Per resource, the most over the routes of any one day. By default the instance's own.
+        balance: Among plans of equal profit, prefer even working times to less travel. The routes of one
+            vehicle name add up to one working time, and each leaves as late as it can.
         **options: Those of pymoo's `Problem`, for a subclass with its own `_evaluate`: `n_obj`,
             `n_ieq_constr`, `n_eq_constr`, `elementwise`, `elementwise_runner` and so on. With required stops,
             `n_ieq_constr` includes the built-in constraint.
@@ -53,6 +58,7 @@ class TOPTWProblem(Problem):
         objectives: Sequence[str] = ("prize",),
         limits: Mapping[str, float] | None = None,
         day_limits: Mapping[str, float] | None = None,
+        balance: bool = False,
         **options: Any,
     ) -> None:
         if not isinstance(objectives, tuple | list) or tuple(objectives) not in [
@@ -60,12 +66,13 @@ class TOPTWProblem(Problem):
             ("prize", "travel"),
         ]:
             raise ValueError(f'objectives must be ("prize",) or ("prize", "travel"), not {objectives!r}')
-        self._encoding = Encoding(Fleet(instance, m, vehicles, limits, day_limits))
+        fleet = Fleet(instance, m, vehicles, limits, day_limits)
+        self._encoding = Encoding(fleet, checks.flag("balance", balance))
         self.objectives = tuple(objectives)
         length = self._encoding.length
         counts = {
             "n_obj": len(objectives),
-            "n_ieq_constr": int(instance.required[self.fleet.customers].any()),
+            "n_ieq_constr": int(requires_visits(fleet)),
         }
         options = counts | self._checked_options(options, counts | {"n_eq_constr": 0})
         super().__init__(n_var=length, xl=0, xu=max(1, length - 1), vtype=int, **options)
@@ -94,6 +101,7 @@ class TOPTWProblem(Problem):
             "objectives": self.objectives,
             "limits": dict(self.limits),
             "day_limits": dict(self.day_limits),
+            "balance": self.balance,
         }
         shown = "".join(f", {name}={value!r}" for name, value in settings.items() if value)
         return f"{type(self).__name__}({self.instance!r}{shown})"
@@ -124,6 +132,10 @@ class TOPTWProblem(Problem):
     def day_limits(self) -> Mapping[str, float]:
         return self.fleet.day_limits
 
+    @property
+    def balance(self) -> bool:
+        return self._encoding.balance
+
     def decode(self, x: ArrayLike, *, leave_late: bool = False) -> Plan:
         """The plan of one giant tour, or of one vector of random keys."""
         return self.plan(self._encoding.split(self._genes(x)), leave_late=leave_late)
@@ -137,7 +149,7 @@ class TOPTWProblem(Problem):
 
         With `leave_late`, each vehicle leaves as late as it can without being back any later.
         """
-        return Plan.from_routes(self.fleet, routes, leave_late)
+        return Plan.from_routes(self.fleet, routes, checks.flag("leave_late", leave_late) or self.balance)
 
     def reserve_tours(self, x: ArrayLike) -> list[list[int]]:
         """The tours of a giant tour that rank below the m routes, best first."""
@@ -210,7 +222,7 @@ class TOPTWProblem(Problem):
         return 0
 
     def _prizes(self, scores: Scores) -> Floats:
-        return self.instance.total_prizes(scores.visited)
+        return self._encoding.profits(scores)
 
 
 class HTOPTWProblem(TOPTWProblem):
@@ -236,6 +248,12 @@ class HTOPTWProblem(TOPTWProblem):
         tick = self.instance.prize[self.fleet.reachable].sum() / max(1, base - 1)
         reserve = scores.levels[:, 1:]
         return super()._prizes(scores) + tick * (reserve @ base ** -np.arange(1, reserve.shape[1] + 1))
+
+
+def requires_visits(fleet: Fleet) -> bool:
+    """Whether a problem has the built-in constraint."""
+    instance = fleet.instance
+    return bool(instance.required[fleet.customers].any()) or any(group.at_least for group in instance.groups)
 
 
 def encoding_of(problem: Any) -> Encoding:

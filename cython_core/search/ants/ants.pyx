@@ -7,11 +7,14 @@ from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport int64_t
 
 from ...core.deadline cimport Deadline
-from ...core.problem cimport Problem, ProblemData, Stop, drive
+from ...core.problem cimport Problem, ProblemData, Stop, Vehicle, drive
 from ...core.rng cimport Rng, uniform
 from ...core.route cimport Route
 from ...core.tours cimport Tours
-from ...rules.windows cimport window_for
+from ...rules.groups cimport shortfall_filled
+from ...rules.order cimport is_pickup
+from ...rules.traffic cimport leg_time
+from ...rules.windows cimport leave, window_for
 
 # A stop without a prize can be the only way to another, so it is given this slight prize, in ticks.
 cdef double NO_PRIZE = 1e-3
@@ -62,6 +65,8 @@ cdef class Ant:
     cdef int[::1] feasible  # The set F(i) of the paper, as indices into `unvisited`.
     cdef double[::1] attraction
     cdef object formula
+    cdef int[::1] deliveries  # Those of the pairs aboard, in an order in which they can all be made.
+    cdef int n_deliveries
 
     def __cinit__(self, Problem problem, trail, AntParams params, formula, Deadline deadline):
         self.tours, self.data, self.deadline = Tours(problem, params.reserve), &problem.data, deadline
@@ -71,6 +76,7 @@ cdef class Ant:
         self.unvisited = np.empty(self.data.size, dtype=np.intc)
         self.feasible = np.empty(self.data.size, dtype=np.intc)
         self.attraction = np.empty(self.data.size)
+        self.deliveries = np.empty(self.data.size, dtype=np.intc)
 
     def build(self, int[:, ::1] X, Rng seed):
         """Fill each row with one ant's giant tour."""
@@ -108,6 +114,7 @@ cdef class Ant:
 
     cdef int build_tour(self, Route* route, bint fresh) except -1 nogil:
         cdef int chosen, node, row = self.start_row[self.start_row.shape[0] - 1 if fresh else self.tours.count - 1]
+        self.n_deliveries = 0
         while not self.deadline.due():
             chosen = self.choose(route, row, fresh and route.size == 0)
             if chosen < 0:
@@ -116,10 +123,29 @@ cdef class Ant:
             self.n_unvisited -= 1
             self.unvisited[chosen] = self.unvisited[self.n_unvisited]
             self.tours.add(node)
+            self.note_visit(node)
             self.evaporate(row, node)
             row = node
         self.n_unvisited += self.tours.close_tour(&self.unvisited[self.n_unvisited])
         return 0
+
+    cdef void note_visit(self, int node) noexcept nogil:
+        cdef int k, kept = 0
+        for k in range(self.n_deliveries):
+            self.deliveries[kept] = self.deliveries[k]
+            kept += self.deliveries[k] != node
+        self.deliveries[kept] = self.data.partner[node] if is_pickup(self.data, node) else -1
+        self.n_deliveries = kept + is_pickup(self.data, node)
+
+    cdef bint can_deliver(self, const Vehicle* vehicle, int node, double clock) noexcept nogil:
+        """Whether a tour that leaves a stop at this time can still deliver its pairs, the oldest first, and end."""
+        cdef int k, target, last = node, count = self.n_deliveries + is_pickup(self.data, node)
+        for k in range(count):
+            target = self.deliveries[k] if k < self.n_deliveries else self.data.partner[node]
+            if target != node and clock < INFINITY:
+                clock += leg_time(vehicle, last, target, drive(vehicle, last, target), clock)
+                clock, last = leave(&vehicle.stops[target], clock), target
+        return clock <= vehicle.leave_by[last]
 
     cdef int choose(self, const Route* route, int row, bint fresh) except -2 nogil:
         """Apply the transition rule. Return an index into `unvisited`, or -1 if no stop is feasible."""
@@ -145,9 +171,11 @@ cdef class Ant:
     cdef int weigh(self, const Route* route, int row) except -1 nogil:
         """List F(i), and give each of its stops an attraction in proportion to tau^alpha * eta^beta."""
         cdef int k, node, count = 0
+        cdef double departure
         for k in range(self.n_unvisited):
             node = self.unvisited[k]
-            if self.tours.next_departure(node) < INFINITY:
+            departure = self.tours.next_departure(node)
+            if departure < INFINITY and (not self.data.has_order or self.can_deliver(route.vehicle, node, departure)):
                 self.feasible[count], self.attraction[count] = k, self.desirability(route, node)
                 count += 1
         self.weighed += count
@@ -177,7 +205,8 @@ cdef class Ant:
 
     cdef inline NextVisit next_visit(self, const Route* route, int node) noexcept nogil:
         cdef double leg = drive(route.vehicle, route.node[route.size], node)
-        cdef const double* window = window_for(&route.vehicle.stops[node], route.depart[route.size] + leg)
+        cdef const Stop* stop = &route.vehicle.stops[node]
+        cdef const double* window = window_for(stop, min(route.depart[route.size] + leg, stop.closes))
         cdef double closes = min(window[1], route.vehicle.closes)
         return NextVisit(leg, window[0], closes if closes < NEVER else INFINITY)
 
@@ -187,7 +216,10 @@ cdef class Ant:
         cdef double now = route.depart[route.size], unit = self.params.time_unit
         cdef double slack = visit.closes - now - visit.travel if visit.closes < INFINITY else unit
         cdef const Stop* stop = &self.data.stops[node]
-        cdef double prize = max(stop.prize + REQUIRED_PRIZE * stop.required, NO_PRIZE)
+        cdef int needed = stop.required
+        if self.data.n_groups and self.tours.count <= self.data.m:
+            needed += shortfall_filled(self.data, &self.tours.solution.counts, node, self.tours.count - 1)
+        cdef double prize = max(stop.prize + REQUIRED_PRIZE * needed, NO_PRIZE)
         return prize / (max(visit.travel, visit.opens - now) * slack + unit * unit)
 
     cdef int apply_formula(self, const Route* route, int count) except -1 with gil:

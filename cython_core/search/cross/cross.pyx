@@ -180,6 +180,8 @@ cdef class CrossSearch:
         cdef Rng seed = bits(&self.rng)  # It is drawn in any case, so that the table never changes a result.
         cdef uint64_t key = 0
         cdef int r
+        if not self.data.is_additive:  # The scan of these moves rests on sums over the stops.
+            return False
         for r in range(self.tours.count):
             key = mix(key + self.codes[r])
         if self.slot(key)[0] == key:
@@ -216,7 +218,7 @@ cdef class CrossSearch:
         self.codes[r] = code
 
     cdef uint64_t scoring_code(self) noexcept nogil:
-        """A hash of all scoring tours. Under shared limits, the moves of one of them depend on all the others."""
+        """A hash of all scoring tours. Under rules of the plan, the moves of one of them depend on all the others."""
         cdef uint64_t code = 0
         cdef int r
         for r in range(self.data.m):
@@ -246,10 +248,10 @@ cdef class CrossSearch:
     cdef int improve_pair(self, int a, int b) except -1 nogil:
         cdef Rng seed = bits(&self.rng)  # It is drawn in any case, so that the table never changes a result.
         cdef uint64_t key = mix(self.codes[a] + (a == b) + 2 * (b < self.data.m)) + self.codes[b]
-        if self.data.has_shared_limits and a < self.data.m and a != b:
+        if (self.data.has_shared_limits and a != b or self.data.n_groups or self.data.n_people) and a < self.data.m:
             key += self.scoring_code()
         cdef uint64_t* slot = self.slot(key)
-        cdef bint travel_only = a == b or b < self.data.m
+        cdef bint travel_only = (a == b or b < self.data.m) and not self.data.has_costs
         if slot[0] == key or (travel_only and not self.params.travel_ties) or self.deadline.due():
             return False
         self.exchange.look_for_improvement()

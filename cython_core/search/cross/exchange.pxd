@@ -72,7 +72,7 @@ cdef class Exchange:
 
     cdef void sum_prefixes(self, const Route* route, PrefixSums* sums) noexcept nogil
     cdef bint offer(self, Move move) noexcept nogil
-    cdef bint is_feasible(self, const Move* move) noexcept nogil
+    cdef bint is_feasible(self, Move* move) noexcept nogil
     cdef void rearrange(self, const Move* move) noexcept nogil
     cdef bint cut_within(self, Route* a, int i, int j) noexcept nogil
     cdef bint cut_between(self, Route* a, Route* b, bint same_level, int i, int j) noexcept nogil

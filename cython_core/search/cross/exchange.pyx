@@ -1,6 +1,7 @@
 """CROSS exchange moves, judged by walking only the stops that move.
 
 That walk checks windows and capacities. Under any other rule, a move that would be kept is also tried out in full.
+Where the score is not additive, as with costs, the walk only estimates it, and that trial gives its true change.
 """
 
 import numpy as np
@@ -14,17 +15,17 @@ from ...core.memory cimport allocate
 from ...core.problem cimport Vehicle, drive
 from ...core.route cimport splice_nodes
 from ...core.score cimport earns_more, is_better, minus, plus
-from ...core.solution cimport commit, refresh_changed, rollback, splice
+from ...core.solution cimport commit, refresh_changed, rollback, score_change, splice
 from ...core.tours cimport Tours
-from ...rules.load cimport carries, count_load
-from ...rules.route_rules cimport stop_score
+from ...rules.load cimport carries, count_load, is_reload
+from ...rules.route_rules cimport estimated_cost, route_score, stop_score
 from ...rules.windows cimport leave_next, rejoins_on_time
 
 
 @cython.final
 cdef class Exchange:
     def __cinit__(self, Tours tours, CrossParams params, Deadline deadline):
-        cdef Py_ssize_t size = tours.data.size + 2
+        cdef Py_ssize_t size = tours.data.max_entries + 2
         self.solution, self.data, self.memory = &tours.solution, tours.data, [tours]
         self.params, self.deadline = params, deadline
         self.tabu = np.zeros(size, dtype=np.uint8)
@@ -43,20 +44,29 @@ cdef class Exchange:
         """Keep a move that is on time and beats the best so far, if it is feasible. Return whether the scan is over."""
         if not (self.data.basic_rules_only or self.is_feasible(&move)):
             return False
+        if not (self.data.is_additive or is_better(move.change, self.move.change, 0)):
+            return False
         self.move, self.found = move, True
         if not self.params.travel_ties:  # Without ties by travel, only a move that earns more can beat this one.
             self.move.change.tie_break = -INFINITY
         return self.first
 
-    cdef bint is_feasible(self, const Move* move) noexcept nogil:
+    cdef bint is_feasible(self, Move* move) noexcept nogil:
+        """Try a move out. Unless the score is additive, this also corrects its `change`."""
+        cdef int a = move.a - self.solution.routes
         self.rearrange(move)
         cdef bint feasible = refresh_changed(self.solution)
+        if feasible and not self.data.is_additive:
+            move.change = score_change(self.solution)
+            if a >= self.data.m:
+                move.change = minus(route_score(move.a), route_score(&self.solution.saved_routes[a]))
         rollback(self.solution)
         return feasible
 
     cdef void sum_prefixes(self, const Route* route, PrefixSums* sums) noexcept nogil:
         cdef int k, most = self.params.max_chain
         cdef Route head
+        cdef bint fixed
         head.load = 0
         for k in range(1, route.size + 1):
             sums.score[k] = plus(sums.score[k - 1], stop_score(&self.data.stops[route.node[k]]))
@@ -67,7 +77,8 @@ cdef class Exchange:
                 sums.travel[k + 1] = sums.travel[k] + route.leg[k]
         sums.movable[route.size] = 0
         for k in range(route.size, 0, -1):
-            sums.movable[k - 1] = 0 if self.tabu[route.node[k]] else min(sums.movable[k] + 1, most)
+            fixed = self.tabu[route.node[k]] or is_reload(self.data, route.node[k])
+            sums.movable[k - 1] = 0 if fixed else min(sums.movable[k] + 1, most)
 
     cdef int within(self, Route* a, Rng rng) except -1 nogil:
         cdef int i, j, k, turn
@@ -97,6 +108,7 @@ cdef class Exchange:
         cdef const int* node = a.node
         cdef const int* movable = self.sums_a.movable
         cdef int la, lb, end, last = node[i]
+        cdef Score gain
         cdef double change, clock = a.depart[i], closes = vehicle.stops[node[i + 1]].closes
         cdef double change_at_i = drive(vehicle, node[i], node[j + 1]) - a.leg[i]
         cdef double change_at_both = change_at_i + drive(vehicle, node[j], node[i + 1]) - a.leg[j]
@@ -108,15 +120,17 @@ cdef class Exchange:
                 break
             change = change_at_i + drive(vehicle, last, node[i + 1]) + drive(vehicle, node[j], node[end + 1])
             change -= a.leg[j] + a.leg[end]
-            if is_better(Score(0, 0, change), self.move.change, 0) and is_on_time(a, last, clock, i, j - i, j, end):
-                if self.offer(Move(a, a, i, j - i, j, lb, Score(0, 0, change))):
+            gain = Score(0, -estimated_cost(a, change, a.size), change)
+            if is_better(gain, self.move.change, 0) and is_on_time(a, last, clock, i, j - i, j, end):
+                if self.offer(Move(a, a, i, j - i, j, lb, gain)):
                     return True
             for la in range(1, min(movable[i], j - i - 1) + 1 if lb <= movable[j] else 0):
                 change = change_at_both + drive(vehicle, last, node[i + la + 1])
                 change += drive(vehicle, node[i + la], node[end + 1])
                 change -= a.leg[i + la] + a.leg[end]
-                if is_better(Score(0, 0, change), self.move.change, 0) and is_on_time(a, last, clock, i, la, j, end):
-                    if self.offer(Move(a, a, i, la, j, lb, Score(0, 0, change))):
+                gain = Score(0, -estimated_cost(a, change, a.size), change)
+                if is_better(gain, self.move.change, 0) and is_on_time(a, last, clock, i, la, j, end):
+                    if self.offer(Move(a, a, i, la, j, lb, gain)):
                         return True
         return False
 
@@ -134,7 +148,7 @@ cdef class Exchange:
                 break
             i = self.order_a[turn]
             # If a move must not lose prize, b's chain cannot be empty, so a must reach its first stop in time.
-            scan_all = earns_more(Score(0, 0, 0), self.move.change)
+            scan_all = self.data.has_costs or earns_more(Score(0, 0, 0), self.move.change)
             scan_all |= i < a.size and not earns_more(self.sums_a.score[i + 1], self.sums_a.score[i])
             for k in range(b.size + 1):
                 j = order_b[k]
@@ -154,11 +168,11 @@ cdef class Exchange:
         cdef const Vehicle* vehicle = a.vehicle
         cdef const PrefixSums* sa = &self.sums_a
         cdef const PrefixSums* sb = &self.sums_b
-        cdef int la, lb, last = a.node[i], most = sa.movable[i], longest_a = most if same_level else 0
+        cdef int la, lb, last = a.node[i], most = sa.movable[i], longest_a = most if same_level or self.data.has_costs else 0
         cdef bint walked_b = False  # The chain of a is only walked into b once a move looks worthwhile.
         cdef Move move
         cdef double change, clock = a.depart[i], walked = 0
-        cdef Score gain = Score(0, 0, 0), taken = sa.score[i]  # The score of a up to position i, plus b's chain.
+        cdef Score gain, taken = sa.score[i]  # The score of a up to position i, plus b's chain.
         if most and b.vehicle != NULL and leave_next(b.vehicle, b.node[j], b.depart[j], a.node[i + 1]) == INFINITY:
             most = 0
         for lb in range(sb.movable[j] + 1):
@@ -182,11 +196,11 @@ cdef class Exchange:
                     change -= sa.travel[i + la + 1] - sa.travel[i]
                 else:
                     continue
-                if not same_level:
-                    gain = minus(taken, sa.score[i + la])
-                gain.tie_break = change
+                gain = Score(0, 0, 0) if same_level else minus(taken, sa.score[i + la])
+                gain.profit, gain.tie_break = gain.profit - estimated_cost(a, change, a.size - la + lb), change
                 if same_level:
-                    gain.tie_break += self.travel_change_b(a, b, i, la, j, lb)
+                    change = self.travel_change_b(a, b, i, la, j, lb)
+                    gain = plus(gain, Score(0, -estimated_cost(b, change, b.size - lb + la), change))
                 if not is_better(gain, self.move.change, 0):
                     continue
                 if not walked_b:

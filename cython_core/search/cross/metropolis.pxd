@@ -64,4 +64,5 @@ cdef class Metropolis:
     cdef bint try_between(self, Chain x, Chain y) noexcept nogil
     cdef bint try_within(self, Chain x, Chain y) noexcept nogil
     cdef bint accepts(self, double loss, double warp) noexcept nogil
+    cdef bint accepts_score(self) noexcept nogil
     cdef bint finish_move(self, Score predicted) noexcept nogil

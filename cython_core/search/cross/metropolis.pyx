@@ -4,6 +4,7 @@ The value of a plan is its prize, less a price on its travel and service, less a
 favours moves that leave time for more stops. A move that loses d is accepted with the chance exp(-d / temperature).
 Each move puts a stop next to one that is near it in space and time, as in the granular search of Toth and Vigo (2003).
 All rules but the time windows are kept throughout, and only a plan without time warp can be the result.
+Costs are first estimated from the travel. A move that passes so is made, and judged again by its true score.
 """
 
 import numpy as np
@@ -16,10 +17,12 @@ from libc.string cimport memcpy
 from ...core.problem cimport Problem, Stop, Vehicle, drive, neighbours_of, travel_time
 from ...core.rng cimport bits
 from ...core.route cimport allocate_routes, copy_route
-from ...core.score cimport is_better, is_close, minus
-from ...core.solution cimport commit, refresh_shared, reindex, rollback, score_change, splice
-from ...rules.load cimport carries, count_load
-from ...rules.route_rules cimport keeps_totals, refresh, stop_score
+from ...core.score cimport is_better, is_close, minus, plus
+from ...core.solution cimport commit, drop_misplaced, refresh_shared, reindex, rollback, score_change, splice
+from ...rules.costs cimport opening_cost
+from ...rules.load cimport carries, count_load, is_reload
+from ...rules.order cimport is_delivery, partner_of
+from ...rules.route_rules cimport estimated_cost, keeps_totals, refresh, stop_score
 from ...rules.windows cimport leave, leave_next, time_warp, warp_added, warp_at
 
 cdef enum:
@@ -44,7 +47,7 @@ cdef class Metropolis:
         self.tours, self.data = Tours(problem, False), &problem.data
         self.solution, self.candidates, self.params, self.deadline = &self.tours.solution, candidates, params, deadline
         self.exponential = -np.log((np.arange(N_QUANTILES) + 0.5) / N_QUANTILES)
-        self.position, self.buffer = np.empty((2, self.data.size), dtype=np.intc)
+        self.position, self.buffer = np.empty((2, self.data.max_entries), dtype=np.intc)
         self.best_routes = allocate_routes(self.tours.memory, self.data, self.data.m, True)
 
     def search(self, int[:, ::1] X, const uint64_t[::1] seeds):
@@ -124,7 +127,7 @@ cdef class Metropolis:
         cdef int node, anchor = cut + backward
         cdef Chain other
         self.allowed_loss = temperature * self.exponential[take(&word, 10, N_QUANTILES)]
-        if 0 < anchor <= route.size:
+        if 0 < anchor <= route.size and not is_reload(self.data, route.node[anchor]):
             # The lesser of two ranks favours the nearer candidates.
             node = min(take(&word, 5, N_CANDIDATES), take(&word, 5, N_CANDIDATES))
             node = self.candidates[route.node[anchor], backward, node]
@@ -157,24 +160,33 @@ cdef class Metropolis:
                     return
 
     cdef inline bint try_reserve(self, Chain out, int node) noexcept nogil:
-        """Exchange a chain for an unvisited stop, or with -1 for nothing. Return whether the move was made."""
+        """Exchange a chain for an unvisited stop or pair, or with -1 for nothing. Return whether the move was made."""
         cdef const Stop* stop
-        cdef int k, added = node >= 0
-        cdef double service = self.data.stops[node].service if added else 0
-        cdef Score change = stop_score(&self.data.stops[node]) if added else Score(0, 0, 0)
+        cdef int[2] new = [node, partner_of(self.data, node) if node >= 0 else -1]
+        cdef int k, added = (node >= 0) + (new[1] >= 0)
+        cdef double service = 0
+        cdef Score change = Score(0, 0, 0)
+        if added == 2 and is_delivery(self.data, node):
+            new[0], new[1] = new[1], node
+        for k in range(added):
+            stop = &self.data.stops[new[k]]
+            change, service = plus(change, stop_score(stop)), service + stop.service
         for k in range(out.after + 1, out.after + out.length + 1):
             stop = &self.data.stops[out.route.node[k]]
             change, service = minus(change, stop_score(stop)), service - stop.service
-        change.tie_break = end_legs_change(out, &node, added) - inner_travel(out.route.vehicle, out)
+        change.tie_break = end_legs_change(out, new, added) - inner_travel(out.route.vehicle, out)
+        change.tie_break += drive(out.route.vehicle, new[0], new[1]) if added == 2 else 0
+        change.profit -= estimated_cost(out.route, change.tie_break, out.route.size)
         if added + out.length == 0:
             return False
         cdef double loss = self.price * (change.tie_break + service) - change.profit
         loss += change.missed * REQUIRED_VALUE * self.params.typical_prize
         if not self.accepts(loss, -out.route.time_warp):
             return False
-        if not (self.accepts(loss, warp_change(out, &node, added)) and has_room(out, &node, added)):
+        if not (self.accepts(loss, warp_change(out, new, added)) and has_room(out, new, added)):
             return False
-        splice(self.solution, out.route - self.solution.routes, out.after, out.length, &node, added)
+        splice(self.solution, out.route - self.solution.routes, out.after, out.length, new, added)
+        drop_misplaced(self.solution, out.route - self.solution.routes, &self.buffer[0])
         return self.finish_move(change)
 
     cdef inline bint try_between(self, Chain x, Chain y) noexcept nogil:
@@ -183,13 +195,14 @@ cdef class Metropolis:
         if x.route.vehicle.kind != y.route.vehicle.kind:  # The legs within the chains may take other times.
             travel += inner_travel(x.route.vehicle, y) - inner_travel(y.route.vehicle, y)
             travel += inner_travel(y.route.vehicle, x) - inner_travel(x.route.vehicle, x)
-        if not self.accepts(self.price * travel, -x.route.time_warp - y.route.time_warp):
+        cdef double loss = self.price * travel + estimated_cost(x.route, travel, x.route.size)
+        if not self.accepts(loss, -x.route.time_warp - y.route.time_warp):
             return False
         if is_tail(x) and is_tail(y) and x.route.vehicle.kind == y.route.vehicle.kind:
             warp = tail_warp_change(x, y) + tail_warp_change(y, x)
         else:
             warp = warp_change(x, stops_of(y), y.length) + warp_change(y, stops_of(x), x.length)
-        if not self.accepts(self.price * travel, warp):
+        if not self.accepts(loss, warp):
             return False
         if not (has_room(x, stops_of(y), y.length) and has_room(y, stops_of(x), x.length)):
             return False
@@ -214,12 +227,13 @@ cdef class Metropolis:
                 travel += drive(route.vehicle, last, stops_of(parts[k])[0]) - route.leg[parts[k].after]
                 last = route.node[parts[k].after + parts[k].length]
         travel += drive(route.vehicle, last, route.node[end + 1])
-        if not self.accepts(self.price * travel, -route.time_warp):
+        cdef double loss = self.price * travel + estimated_cost(route, travel, route.size)
+        if not self.accepts(loss, -route.time_warp):
             return False
         for k in range(3):
             memcpy(&self.buffer[0] + count, stops_of(parts[k]), parts[k].length * sizeof(int))
             count += parts[k].length
-        if not self.accepts(self.price * travel, warp_change(whole, &self.buffer[0], count)):
+        if not self.accepts(loss, warp_change(whole, &self.buffer[0], count)):
             return False
         splice(self.solution, route - self.solution.routes, whole.after, count, &self.buffer[0], count)
         return self.finish_move(Score(0, 0, travel))
@@ -227,6 +241,20 @@ cdef class Metropolis:
     cdef inline bint accepts(self, double loss, double warp) noexcept nogil:
         """Judge a move by its loss and its added time warp. Callers first ask with a lower bound on the latter."""
         return loss + self.penalty_weight * warp < self.allowed_loss
+
+    cdef bint accepts_score(self) noexcept nogil:
+        """Judge the present move by its true score. In every other batch, the fixed cost of a new route is let off."""
+        cdef Score change = score_change(self.solution)
+        cdef const Route* new
+        cdef const Route* old
+        cdef double warp = 0, loss = change.missed * REQUIRED_VALUE * self.params.typical_prize - change.profit
+        cdef int r
+        for r in self.solution.changed[:self.solution.n_changed]:
+            new, old = &self.solution.routes[r], &self.solution.saved_routes[r]
+            loss += self.price * (new.travel + new.service - old.travel - old.service)
+            loss -= opening_cost(old) * (self.draws // BATCH % 2)
+            warp += new.time_warp - old.time_warp
+        return self.accepts(loss, warp)
 
     cdef bint finish_move(self, Score predicted) noexcept nogil:
         """Keep the spliced move unless it breaks a rule other than the windows. Return whether it is kept."""
@@ -240,12 +268,13 @@ cdef class Metropolis:
             route.time_warp = 0
             if not refresh(self.data, route):
                 route.time_warp = time_warp(route)
-                allowed &= route.time_warp > 0 and not route.vehicle.timed and keeps_totals(self.data, route)
+                allowed &= route.time_warp > 0 and not (route.vehicle.timed or route.vehicle.needs_trial)
+                allowed &= keeps_totals(self.data, route)
                 n_late += 1
-        if not (refresh_shared(self.solution) and allowed):
+        if not (refresh_shared(self.solution) and allowed and (self.data.is_additive or self.accepts_score())):
             rollback(self.solution)
             return False
-        assert is_close(score_change(self.solution), predicted, self.data.epsilon)
+        assert not self.data.is_additive or is_close(score_change(self.solution), predicted, self.data.epsilon)
         for k in range(self.solution.n_changed):
             self.index_route(&self.solution.routes[self.solution.changed[k]])
         commit(self.solution)

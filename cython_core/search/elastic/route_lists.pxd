@@ -7,10 +7,12 @@ from ...rules.skills cimport may_serve
 
 
 cdef inline int to_route_list(Problem problem, const int* genes, int* routes) noexcept nogil:
-    """Return the length of the list. Stops that their vehicle may not serve are left out."""
+    """Return the length of the list. Reloads, and stops that their vehicle may not serve, are left out."""
     cdef int k = 0, count = 0, r = 0
     while r < problem.data.m:
-        if not problem.is_customer[genes[k]]:
+        if genes[k] >= problem.first_reload:
+            pass
+        elif not problem.is_customer[genes[k]]:
             routes[count] = -1
             r += 1
             count += 1

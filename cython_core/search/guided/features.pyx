@@ -29,7 +29,7 @@ cdef class Features:
     def __cinit__(self, Problem problem, layout):
         self.tours, self.layout_owner = Tours(problem, False), layout
         read_layout(&self.layout, layout)
-        cdef int visits = min(self.layout.nodes, problem.data.m * problem.data.max_visits)
+        cdef int visits = min(problem.data.max_entries, problem.data.m * problem.data.max_visits)
         cdef int capacity = 2 * 4 * (visits + problem.data.m)  # A visit or a route has at most four features.
         self.totals = np.zeros(self.layout.size)
         self.listed, self.amounts = np.empty(capacity, dtype=np.intc), np.empty(capacity)

@@ -11,11 +11,14 @@ from ...core.problem cimport Problem, ProblemData, neighbours_of
 from ...core.rng cimport Rng, below, uniform
 from ...core.route cimport Route, allocate_routes
 from ...core.solution cimport (
-    Solution, attach, commit, matches_recomputation, refresh_changed, rollback, score_change, splice,
+    Solution, attach, commit, drop_misplaced, matches_recomputation, refresh_changed, rollback, score_change, splice,
 )
 from ...core.tours cimport Tours
+from ...rules.load cimport is_reload
+from ...rules.order cimport needs_others
 from ..cooling cimport Cooling, progress, start_cooling, temperature_at
 from ..edits cimport cheapest_in_route, conclude, fits_position, position_in_plan
+from ..requests cimport Request, allocate_request, insert_request
 from .layout cimport KNOTS, Layout, read_layout, stop_feature
 from .random_moves cimport CROSS, RELOCATE, draw_unvisited, draw_visited, random_move
 from .surrogate cimport Change, Column, insertion_change, route_value
@@ -75,7 +78,7 @@ cdef class Proposer:
     cdef Insertable* candidates
     cdef int n_candidates
     cdef int64_t* candidate_step  # Per node, the last step in which it was a candidate.
-    cdef int* buffer
+    cdef Request request
     cdef Route* scratch
 
     def __cinit__(self, Problem problem, layout, Rng seed, Deadline deadline):
@@ -83,7 +86,7 @@ cdef class Proposer:
         self.solution, self.rng, self.deadline = &self.tours.solution, seed, deadline
         read_layout(&self.layout, layout)
         cdef int nodes = self.layout.nodes
-        self.buffer = <int*>allocate(self.tours.memory, nodes, sizeof(int))
+        allocate_request(&self.request, self.tours.memory, self.data)
         self.candidates = <Insertable*>allocate(self.tours.memory, nodes, sizeof(Insertable))
         self.candidate_step = <int64_t*>allocate(self.tours.memory, nodes, sizeof(int64_t))
         self.best_timing = <double*>allocate(self.tours.memory, nodes, sizeof(double))
@@ -95,7 +98,7 @@ cdef class Proposer:
         self.tours.read(&genes[0])
         for kind in kinds:
             for _ in range(ATTEMPTS):
-                if conclude(self.solution, random_move(self.solution, &self.rng, kind, self.buffer)):
+                if conclude(self.solution, random_move(self.solution, &self.rng, kind, &self.request)):
                     break
         self.tours.write_over(&genes[0])
 
@@ -163,14 +166,12 @@ cdef class Proposer:
 
     cdef Prediction predict(self) noexcept nogil:
         """Bring `trial` up to date with the routes, and sum it up."""
-        cdef double violation = 0
+        cdef double violation = 0, tie_break = self.solution.score.tie_break + score_change(self.solution).tie_break
         cdef int c
         for c in range(self.n_columns):
             self.trial[c] = self.column_value(c)
             violation += excess(self.trial[c]) if c else 0
-        return Prediction(
-            violation, self.trial[0], self.solution.score.tie_break + score_change(self.solution).tie_break
-        )
+        return Prediction(violation, self.trial[0], tie_break)
 
     cdef bint trial_is_up_to_date(self) noexcept nogil:
         """For assertions: whether the predicted changes of a step's insertions add up to the recomputed values."""
@@ -193,12 +194,12 @@ cdef class Proposer:
     cdef bint ruin(self) noexcept nogil:
         """Remove a few strings, mostly around one centre, and list candidates. Return whether the rest is feasible."""
         cdef Rng* rng = &self.rng
-        cdef int _, node, centre = draw_visited(self.solution, rng), strings = 1 + below(rng, 3), nearby = NEARBY
+        cdef int _, r, node, centre = draw_visited(self.solution, rng), strings = 1 + below(rng, 3), nearby = NEARBY
         self.n_candidates = 0
         if centre < 0 or uniform(rng) < 0.5:
             centre = self.data.reachable[below(rng, self.data.n_reachable)]
         if uniform(rng) < 0.2:  # Strings alone would never reverse a route, or hand it to another vehicle.
-            if not random_move(self.solution, rng, RELOCATE + below(rng, CROSS - RELOCATE + 1), self.buffer):
+            if not random_move(self.solution, rng, RELOCATE + below(rng, CROSS - RELOCATE + 1), &self.request):
                 return False
             strings = 0
         elif uniform(rng) < 0.3:
@@ -214,6 +215,9 @@ cdef class Proposer:
                 break
         for _ in range(ANYWHERE):
             self.add_candidate(draw_unvisited(self.solution, rng))
+        for r in self.solution.changed[:self.solution.n_changed]:
+            for node in self.request.saved[:drop_misplaced(self.solution, r, self.request.saved)]:
+                self.add_candidate(node)
         return refresh_changed(self.solution)
 
     cdef void remove_string(self, int node) noexcept nogil:
@@ -229,7 +233,7 @@ cdef class Proposer:
         splice(self.solution, r, before, length, NULL, 0)
 
     cdef bint add_candidate(self, int node) noexcept nogil:
-        if node < 0 or self.candidate_step[node] == self.steps:
+        if node < 0 or is_reload(self.data, node) or self.candidate_step[node] == self.steps:
             return False
         self.candidate_step[node], self.candidates[self.n_candidates].node = self.steps, node
         self.n_candidates += 1
@@ -256,8 +260,15 @@ cdef class Proposer:
         qsort(self.candidates, self.n_candidates, sizeof(Insertable), by_priority)
         self.predict()
         for k in range(self.n_candidates):
-            if uniform(rng) > 0.03:
-                self.insert_if_helpful(self.candidates[k].node, discount)
+            node = self.candidates[k].node
+            if uniform(rng) <= 0.03 or self.solution.route_of[node] >= 0:
+                continue
+            if not needs_others(self.data, node):
+                self.insert_if_helpful(node, discount)
+            elif uniform(rng) < 0.7:  # What a whole request adds is only known afterwards.
+                insert_request(&self.request, self.solution, node)
+            if not self.data.is_additive:  # Traffic, for one, makes the predicted changes inexact.
+                self.predict()
 
     cdef void insert_if_helpful(self, int node, double discount) noexcept nogil:
         """Insert a stop at its best place, if that lowers the cost and adds no violation."""

@@ -5,7 +5,10 @@ from libc.math cimport INFINITY
 from ...core.rng cimport Rng, below, uniform
 from ...core.route cimport Route
 from ...core.solution cimport Solution, refresh_changed, splice
-from ..edits cimport cheapest_in_route, move_to, position_in_plan, swap_stops, take_out
+from ...rules.load cimport is_reload
+from ...rules.order cimport needs_others
+from ..edits cimport cheapest_in_route, drop_dependents, move_to, position_in_plan, swap_stops, take_out
+from ..requests cimport Request, insert_request
 
 
 cdef enum:
@@ -19,15 +22,16 @@ cdef enum:
     CROSS
 
 
-cdef inline bint random_move(Solution* solution, Rng* rng, int kind, int* buffer) noexcept nogil:
-    """Make one move of a kind. `buffer` must have room for a route."""
+cdef inline bint random_move(Solution* solution, Rng* rng, int kind, Request* request) noexcept nogil:
+    """Make one move of a kind."""
+    cdef int* buffer = request.saved
     cdef int node = draw_unvisited(solution, rng) if kind == INSERT else draw_visited(solution, rng)
     if node < 0:
         return False
     if kind == INSERT:
-        return insert_anywhere(solution, rng, node)
+        return insert_anywhere(solution, rng, node, request)
     if kind == REPLACE:
-        return replace(solution, rng, node)
+        return replace(solution, rng, node, request)
     if kind == SWAP:
         return swap(solution, rng, node)
     if kind == REVERSE:
@@ -35,18 +39,20 @@ cdef inline bint random_move(Solution* solution, Rng* rng, int kind, int* buffer
     if kind == CROSS:
         return cross(solution, rng, node, buffer)
     take_out(solution, node)
-    return kind == DROP or (refresh_changed(solution) and insert_anywhere(solution, rng, node))
+    drop_dependents(solution, buffer)
+    return kind == DROP or (refresh_changed(solution) and insert_anywhere(solution, rng, node, request))
 
 
 cdef inline int draw_visited(const Solution* solution, Rng* rng) noexcept nogil:
-    """Draw a visited stop, or return -1 if there is none."""
+    """Draw a visited stop, or return -1 if there is none or the draw falls on a reload."""
     cdef int r, k = 0
     for r in range(solution.data.m):
         k += solution.routes[r].size
     k = below(rng, k)
     for r in range(solution.data.m):
         if k < solution.routes[r].size:
-            return solution.routes[r].node[k + 1]
+            k = solution.routes[r].node[k + 1]
+            return -1 if is_reload(solution.data, k) else k
         k -= solution.routes[r].size
     return -1
 
@@ -61,8 +67,10 @@ cdef inline int draw_unvisited(const Solution* solution, Rng* rng) noexcept nogi
     return -1
 
 
-cdef inline bint insert_anywhere(Solution* solution, Rng* rng, int node) noexcept nogil:
-    """Insert a stop into a random route, at its cheapest position or at a random one."""
+cdef inline bint insert_anywhere(Solution* solution, Rng* rng, int node, Request* request) noexcept nogil:
+    """Insert a stop into a random route, at its cheapest position or at a random one; or with what it needs."""
+    if needs_others(solution.data, node) or (solution.data.has_reloads and uniform(rng) < 0.3):
+        return insert_request(request, solution, node)
     cdef int r = below(rng, solution.data.m), k = below(rng, solution.routes[r].size + 1)
     cdef double detour = INFINITY
     if uniform(rng) < 0.5:
@@ -70,7 +78,7 @@ cdef inline bint insert_anywhere(Solution* solution, Rng* rng, int node) noexcep
     return k >= 0 and move_to(solution, node, r, k)
 
 
-cdef inline bint replace(Solution* solution, Rng* rng, int node) noexcept nogil:
+cdef inline bint replace(Solution* solution, Rng* rng, int node, Request* request) noexcept nogil:
     cdef int other = draw_unvisited(solution, rng)
     if other < 0:
         return False
@@ -78,14 +86,16 @@ cdef inline bint replace(Solution* solution, Rng* rng, int node) noexcept nogil:
         swap_stops(solution, node, other)
         return True
     take_out(solution, node)
-    return refresh_changed(solution) and insert_anywhere(solution, rng, other)
+    drop_dependents(solution, request.saved)
+    return refresh_changed(solution) and insert_anywhere(solution, rng, other, request)
 
 
 cdef inline bint swap(Solution* solution, Rng* rng, int node) noexcept nogil:
     cdef int other = draw_visited(solution, rng)
-    if other != node:
-        swap_stops(solution, node, other)
-    return other != node
+    if other < 0 or other == node:
+        return False
+    swap_stops(solution, node, other)
+    return True
 
 
 cdef inline bint reverse(Solution* solution, Rng* rng, int node, int* buffer) noexcept nogil:

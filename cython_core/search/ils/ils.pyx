@@ -8,11 +8,21 @@ from ...core.memory cimport allocate
 from ...core.problem cimport Problem, ProblemData, Stop, drive, drive_to
 from ...core.route cimport Route, allocate_routes
 from ...core.score cimport Score, earns_more, is_close, plus
-from ...core.solution cimport Solution, attach, commit, matches_recomputation, plan_allows, splice, summed_score
+from ...core.solution cimport (
+    Solution, attach, commit, matches_recomputation, plan_allows, rollback, score_change, splice, summed_score,
+)
 from ...core.tours cimport Tours
+from ...rules.groups cimport shortfall_filled
+from ...rules.order cimport needs_others
 from ...rules.route_rules cimport may_take, stop_score
 from ...rules.windows cimport leave
-from ..edits cimport conclude, fits_position
+from ..edits cimport conclude, drop_dependents, fits_position
+from ..requests cimport Request, allocate_request, insert_request
+
+
+cdef enum:
+    NO_ROUTE = -1  # No stop fits.
+    UNPROFITABLE = -2  # The best stop costs more than it earns.
 
 
 cdef struct Insertion:
@@ -39,6 +49,7 @@ cdef class IteratedSearch:
     cdef Counters counters
     cdef Insertion* insertions  # A row per entry of `data.reachable`, with a column per route.
     cdef Route* scratch
+    cdef Request request
     cdef readonly int64_t iterations
     cdef int64_t positions  # How many positions have been tried.
 
@@ -48,6 +59,7 @@ cdef class IteratedSearch:
         cdef Py_ssize_t pairs = <Py_ssize_t>self.data.n_reachable * self.data.m
         self.insertions = <Insertion*>allocate(self.tours.memory, pairs, sizeof(Insertion))
         self.scratch = allocate_routes(self.tours.memory, self.data, 1, True)
+        allocate_request(&self.request, self.tours.memory, self.data)
 
     def run(self, int[::1] current, int[::1] best, Counters counters, int max_no_improvement, int64_t max_positions):
         """Continue a run, update its current and best plan in place, and return its new counters.
@@ -82,9 +94,32 @@ cdef class IteratedSearch:
             self.update_insertions(r)
         while not self.deadline.due():
             r = self.insert_best()
-            if r < 0:
+            if r == NO_ROUTE:
+                self.insert_requests()
                 return True
-            self.update_insertions(r)
+            if r >= 0:
+                self.update_insertions(r)
+        return False
+
+    cdef void insert_requests(self) noexcept nogil:
+        """Insert the stops that only fit with others or with a reload. The paper has neither."""
+        cdef int k, node, count = self.data.n_reachable
+        for k in range(count if self.data.has_order or self.data.has_reloads else 0):
+            node = self.data.reachable[(k + self.iterations) % count]
+            if self.solution.route_of[node] < 0 and (self.data.has_reloads or needs_others(self.data, node)):
+                self.positions += self.data.m
+                insert_request(&self.request, self.solution, node)
+                self.keep_if_it_pays()
+
+    cdef bint keep_if_it_pays(self) noexcept nogil:
+        """Commit an insertion unless it loses. The first stop of a route may lose, as the next ones can make up for it."""
+        cdef Solution* solution = self.solution
+        cdef bint opens = solution.n_changed and solution.saved_routes[solution.changed[0]].size == 0
+        if earns_more(score_change(solution), Score(0, 0, 0)) or (opens and self.iterations % 2):
+            assert matches_recomputation(solution, self.scratch, False)
+            commit(solution)
+            return True
+        rollback(solution)
         return False
 
     cdef void update_insertions(self, int r) noexcept nogil:
@@ -96,44 +131,53 @@ cdef class IteratedSearch:
         for row in range(self.data.n_reachable):
             node, insertion = self.data.reachable[row], &self.insertions[row * self.data.m + r]
             insertion.position = -1
-            if self.solution.route_of[node] < 0 and is_wanted(&self.data.stops[node]):
+            if self.solution.route_of[node] < 0 and (self.data.stops[node].prize or self.is_needed(node, r)):
                 self.positions += route.size + 1
                 if may_take(self.data, route, node):
                     insertion[0] = least_shift(self.data, route, node)
 
+    cdef inline bint is_needed(self, int node, int r) noexcept nogil:
+        return self.data.stops[node].required or shortfall_filled(self.data, &self.solution.counts, node, r)
+
     cdef int insert_best(self) noexcept nogil:
-        """Insert the stop with the highest prize ** 2 / shift, required stops first. Return its route, or -1."""
-        cdef const Insertion* insertion
-        cdef const Insertion* best = NULL
+        """Insert the stop with the highest prize ** 2 / shift, required stops first. Return its route."""
+        cdef Insertion* insertion
+        cdef Insertion* best = NULL
         cdef const Stop* stop
         cdef double ratio, best_ratio = -1
-        cdef bint best_is_required = False
+        cdef bint is_needed, best_is_needed = False
         cdef Py_ssize_t row
-        cdef int r, node, best_node = -1, best_route = -1
+        cdef int r, node, best_node = -1, best_route = NO_ROUTE
         for row in range(self.data.n_reachable):
             node = self.data.reachable[row]
             stop = &self.data.stops[node]
-            if self.solution.route_of[node] >= 0 or stop.required < best_is_required:
+            if self.solution.route_of[node] >= 0:
                 continue
             for r in range(self.data.m):
                 insertion = &self.insertions[row * self.data.m + r]
                 if insertion.position < 0:
                     continue
                 ratio = <double>max(stop.prize, 1) * max(stop.prize, 1) / max(insertion.shift, self.data.epsilon)
-                if (ratio > best_ratio or stop.required > best_is_required) and plan_allows(self.solution, node, r):
-                    best, best_node, best_route = insertion, node, r
-                    best_ratio, best_is_required = ratio, stop.required
-        if best != NULL:
-            self.insert(best_node, best_route, best)
+                is_needed = self.is_needed(node, r)
+                if (ratio > best_ratio if is_needed == best_is_needed else is_needed):
+                    if plan_allows(self.solution, node, r):
+                        best, best_node, best_route = insertion, node, r
+                        best_ratio, best_is_needed = ratio, is_needed
+        if best != NULL and not self.insert(best_node, best_route, best):
+            best.position = -1
+            return UNPROFITABLE
         return best_route
 
-    cdef void insert(self, int node, int r, const Insertion* insertion) noexcept nogil:
+    cdef bint insert(self, int node, int r, const Insertion* insertion) noexcept nogil:
         cdef Score predicted = plus(self.solution.score, stop_score(&self.data.stops[node]))
         predicted.tie_break += insertion.detour
         attach(self.solution, node, r, insertion.position)
+        if not self.data.is_additive:
+            return self.keep_if_it_pays()
         assert matches_recomputation(self.solution, self.scratch, False)
         assert is_close(predicted, summed_score(self.solution), 100 * self.data.epsilon)
         commit(self.solution)
+        return True
 
     cdef void shake(self) noexcept nogil:
         """Remove `length` consecutive stops from each route, beginning at position `start`, and advance both."""
@@ -161,12 +205,9 @@ cdef class IteratedSearch:
             tail = min(length, size - before)
             splice(self.solution, r, before, tail, NULL, 0)
             splice(self.solution, r, 0, length - tail, NULL, 0)
+            drop_dependents(self.solution, self.request.saved)
             if conclude(self.solution, True):
                 return
-
-
-cdef inline bint is_wanted(const Stop* stop) noexcept nogil:
-    return stop.required or stop.prize > 0
 
 
 cdef inline Insertion least_shift(const ProblemData* data, const Route* route, int node) noexcept nogil:

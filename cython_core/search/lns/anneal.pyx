@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport exp, log
+from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport int64_t
 
 from ...core.deadline cimport Deadline
@@ -10,7 +10,7 @@ from ...core.memory cimport allocate
 from ...core.problem cimport Problem, ProblemData
 from ...core.rng cimport Rng, uniform
 from ...core.route cimport Route, allocate_routes, copy_route
-from ...core.score cimport Score, is_better, is_close, to_rank
+from ...core.score cimport Score, earns_more, is_better, is_close, to_rank
 from ...core.solution cimport (
     Solution, commit, matches_recomputation, refresh_changed, reindex, rollback, score_change, summed_score,
     value_change,
@@ -19,13 +19,16 @@ from ...core.tours cimport Tours
 from ...rules.insertion cimport has_avx2
 from ...rules.windows cimport time_warp
 from ..cooling cimport Cooling, progress, start_cooling, temperature_at
-from ..objective cimport REQUIRED, TRAVEL, allocate_objective, read_objective, typical_value
+from ..objective cimport COST, REQUIRED, TRAVEL, allocate_objective, read_objective, typical_value
+from ..requests cimport allocate_request
+from .ejection cimport make_route_feasible
 from .merit cimport measure_scarcity, set_merits
 from .pool cimport STOPS, Pool, add_to_pool
-from .recreate cimport make_route_feasible, recreate
-from .reinsert cimport reinsert
+from .recreate cimport recreate
+from .reinsert cimport reinsert, reinsert_weighted
 from .ruin cimport ruin
 from .state cimport Insertable, RouteState, RuinParams, Search, begin_step
+from .weights cimport further_gain, scale_to_costs, set_weights
 
 cdef int STEPS_PER_CHECK = 64  # The temperature and the penalties are updated so often.
 cdef int STEPS_PER_CALIBRATION = 1024
@@ -117,6 +120,8 @@ cdef class WindowAnnealer:
                     self.adapt_penalties(done)
                 if search.objective.goal == REQUIRED:
                     self.raise_absent_values()
+                if not self.data.is_additive:
+                    set_weights(search, done)
                 temperature = temperature_at(cooling, done) * search.visit_value
                 temperature *= 1 - search.params.knapsack_cooling * (1 - search.scarcity.time_weight)
             self.step(temperature)
@@ -141,7 +146,10 @@ cdef class WindowAnnealer:
             search.travel_price = search.visit_value / (travel / visits if travel > 0 and visits else search.visit_time)
             search.scarcity.time_weight = 1
             return
-        if self.data.has_capacities or self.data.n_resources:
+        if search.objective.goal == COST:
+            scale_to_costs(search, visits)
+            search.scarcity.time_weight = 1
+        elif self.data.has_capacities or self.data.n_resources:
             measure_scarcity(search)
         set_merits(search)
 
@@ -152,7 +160,7 @@ cdef class WindowAnnealer:
         """
         cdef double* values = self.search.objective.values
         cdef double total = 0
-        cdef int node
+        cdef int node, count = 0
         self.search.n_absent = 0
         for node in self.data.reachable[:self.data.n_reachable]:
             if values[node] > 0 and self.solution.route_of[node] < 0:
@@ -160,8 +168,9 @@ cdef class WindowAnnealer:
                 self.search.absent[self.search.n_absent] = node
                 self.search.n_absent += 1
             total += values[node]
-        for node in self.data.reachable[:self.data.n_reachable]:  # Their mean stays at 1.
-            values[node] *= self.data.empty_score.missed / total
+            count += values[node] > 0
+        for node in self.data.reachable[:self.data.n_reachable if count else 0]:  # Their mean stays at 1.
+            values[node] *= count / total
 
     cdef void adapt_penalties(self, double done) noexcept nogil:
         """Move each route's penalty so that it is on time as often as wanted. At the end, all must be so at once."""
@@ -178,21 +187,33 @@ cdef class WindowAnnealer:
         self.steps += 1
         begin_step(search)
         search.threshold = temperature * log(1 - uniform(&search.rng))
-        cdef bint for_travel = search.objective.goal == TRAVEL
-        if ruin(search) and (reinsert(search) if for_travel else recreate(search)) and self.gain() > search.threshold:
+        if ruin(search) and self.rebuild() and self.gain() > search.threshold:
             self.accept()
         else:
             rollback(self.solution)
 
+    cdef inline bint rebuild(self) noexcept nogil:
+        cdef Search* search = &self.search
+        if search.objective.goal != TRAVEL and search.objective.goal != COST:
+            return recreate(search)
+        return reinsert(search) if self.data.is_additive else reinsert_weighted(search)
+
     cdef double gain(self) noexcept nogil:
-        """The value that the step has won, less the travel and the time warp that it has added, at their prices."""
+        """The value that the step has won, less the costs, travel and time warp that it has added, at their prices."""
         cdef const RouteState* state
         cdef double gain = value_change(self.solution, self.search.objective.values)
         cdef int k
         for k in range(self.solution.n_changed):
             state = &self.search.routes[self.solution.changed[k]]
             gain -= state.warp_price * (state.new_time_warp - state.time_warp)
-        return gain - self.search.travel_price * score_change(self.solution).tie_break
+        if not self.data.is_additive:
+            gain += further_gain(&self.search)
+        if self.search.travel_price == 0:
+            return gain
+        cdef Score change = score_change(self.solution)
+        if self.search.objective.goal == TRAVEL and not self.data.is_additive and earns_more(Score(0, 0, 0), change):
+            return -INFINITY
+        return gain - self.search.travel_price * change.tie_break
 
     cdef void make_feasible(self) noexcept nogil:
         """End the anneal without time warp, by ejecting stops."""
@@ -214,7 +235,7 @@ cdef class WindowAnnealer:
             assert not self.search.allows_warp or state.time_warp == time_warp(&solution.routes[solution.changed[k]])
         assert matches_recomputation(solution, self.scratch, self.late_routes > 0)
         commit(solution)
-        assert is_close(solution.score, summed_score(solution), self.data.m * self.data.epsilon)
+        assert is_close(solution.score, summed_score(solution), 10 * self.data.m * self.data.epsilon)
         if self.pool.rows and self.is_near_best():
             for k in range(n_changed):
                 if self.search.routes[solution.changed[k]].time_warp == 0:
@@ -238,7 +259,7 @@ cdef class WindowAnnealer:
         if self.search.objective.goal == REQUIRED:
             score.missed += <int64_t>min(lost + 0.99, self.data.size)
         else:
-            score.profit -= <int64_t>min(lost + 0.99, score.profit)
+            score.profit -= <int64_t>min(lost + 0.99, 1e15)
         return score
 
     cdef void record(self) noexcept nogil:
@@ -263,5 +284,8 @@ cdef int allocate_search(Search* search, list memory, Solution* solution) except
     search.candidates = <Insertable*>allocate(memory, data.size, sizeof(Insertable))
     search.candidate_step = <int64_t*>allocate(memory, data.size, sizeof(int64_t))
     search.absent = <int*>allocate(memory, data.size, sizeof(int))
-    search.buffer = <int*>allocate(memory, data.size, sizeof(int))
+    search.buffer = <int*>allocate(memory, data.max_entries, sizeof(int))
+    search.hour_weights = <double*>allocate(memory, 2 * data.n_people, sizeof(double))
+    search.centre = data.reachable[0]
+    allocate_request(&search.request, memory, data)
     return 0

@@ -12,6 +12,7 @@ from ...core.route cimport position_of
 from ...rules.insertion cimport cheapest_in_time, scan_around
 from ...rules.limits cimport use_is_allowed
 from ...rules.load cimport carries
+from ...rules.order cimport partner_of
 from .state cimport Scarcity, Search
 
 cdef enum:
@@ -97,17 +98,20 @@ cdef inline double usage(const Search* search, int node, double travel) noexcept
 
 cdef inline void set_merits(Search* search) noexcept nogil:
     """A stop's merit is its capped value over what it is likely to use."""
-    cdef double travel = search.params.travel_share * search.visit_time
-    cdef int node
+    cdef const double* values = search.objective.values
+    cdef double value, travel = search.params.travel_share * search.visit_time
+    cdef int node, partner
     for node in search.data.reachable[:search.data.n_reachable]:
-        search.merits[node] = min(search.objective.values[node], search.objective.cap) / usage(search, node, travel)
+        partner = partner_of(search.data, node)
+        value = (values[node] + values[partner]) / 2 if partner >= 0 else values[node]
+        search.merits[node] = min(value, search.objective.cap) / usage(search, node, travel)
 
 
-cdef inline double priority(const Search* search, int node, double detour) noexcept nogil:
+cdef inline double priority(const Search* search, int node, double value, double detour) noexcept nogil:
     """The order of insertion. Where time is scarce it is value^2 / time, as in Vansteenwegen et al. (2009).
 
     Where other limits are, the choice is a knapsack problem, and the order tends to (value / usage)^2.
     """
     cdef double used = usage(search, node, min(max(detour, 0), 100 * search.visit_time) + 0.1 * search.visit_time)
-    cdef double value = search.objective.values[node], weight = search.scarcity.time_weight
+    cdef double weight = search.scarcity.time_weight
     return value * value / (used * (weight + (1 - weight) * used))

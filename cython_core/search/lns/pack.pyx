@@ -16,7 +16,7 @@ from ...core.memory cimport allocate
 from ...core.problem cimport Problem, ProblemData, Vehicle
 from ...core.score cimport Score, earns_more, from_rank, minus, plus
 from ...rules.limits cimport count_shared, keeps_shared_limits
-from ...rules.route_rules cimport stop_score
+from ...rules.route_rules cimport idle_score, stop_score
 from ..objective cimport PRIZE
 from .pool cimport KIND, MISSED, PROFIT, SIZE, STOPS
 
@@ -80,7 +80,10 @@ cdef class Packer:
         self.value_cap = objective.cap if objective.goal == PRIZE else INFINITY
         for k in range(data.n_reachable):
             self.values[data.reachable[k]] = self.value_of(stop_score(&data.stops[data.reachable[k]]))
-        self.set_incumbent(minus(from_rank(incumbent), data.empty_score))
+        cdef Score without_stops = data.empty_score
+        for k in range(data.m):
+            without_stops = plus(without_stops, idle_score(&data.vehicles[k]))
+        self.set_incumbent(minus(from_rank(incumbent), without_stops))
         self.read(table)
 
     def search(self, int64_t work):
@@ -109,7 +112,7 @@ cdef class Packer:
             column.value, column.bits = self.value_of(column.score), self.covered + (row + 1) * self.words
             for k in range(column.size):
                 stops[k] = node = table[row, STOPS + k]
-                column.bits[node // 64] |= <uint64_t>1 << node % 64
+                column.bits[node // 64] |= <uint64_t>self.data.is_customer[node] << node % 64
             stops += column.size
         return 0
 
@@ -161,7 +164,7 @@ cdef class Packer:
         for k in range(self.count if full else n_near[0]):
             self.price_column(k if full else self.lists[k])
         for kind in range(self.data.n_kinds):
-            if self.chosen[kind] >= 0:
+            if self.chosen[kind] >= 0 and self.columns[self.chosen[kind]].reduced_value >= 0:
                 column = &self.columns[self.chosen[kind]]
                 bound += self.free[kind] * column.reduced_value
                 for k in range(column.size):
@@ -200,7 +203,7 @@ cdef class Packer:
         cdef double needed, bound = self.value_of(score) + self.price_of_union(rows, count)
         for k in range(count):
             column = &self.columns[rows[k]]
-            if bound + left * column.reduced_value < self.target or self.work_left < 0:
+            if bound + max(left * column.reduced_value, column.reduced_value) < self.target or self.work_left < 0:
                 return
             if depth < 2 and self.deadline.due():
                 self.work_left = -1
@@ -211,7 +214,7 @@ cdef class Packer:
                     memcpy(self.best, self.chosen, self.n_best * sizeof(int))
                     self.set_incumbent(plus(score, column.score))
                 if left > 1:
-                    needed = self.target - bound - (left - 1) * column.reduced_value
+                    needed = self.target - bound - column.reduced_value - (left - 2) * max(column.reduced_value, 0)
                     n_rest = self.list_compatible(column, rows + k + 1, count - k - 1, needed, rest)
                     self.branch(rest, n_rest, depth + 1, plus(score, column.score))
             self.take(column, -1)

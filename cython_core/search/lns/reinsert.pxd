@@ -1,11 +1,18 @@
-# The second half of a step that only shortens the routes: put every removed stop back, as Christiaens and Vanden Berghe
-# (2020) do for vehicle routing. Routes stay feasible.
+# The second half of a step for less travel or lower costs: put the removed stops back, as Christiaens and Vanden Berghe
+# (2020) do for vehicle routing. For costs, a stop is left out if it does not pay, and unvisited ones are tried too.
+
+from libc.math cimport INFINITY
 
 from ...core.problem cimport ProblemData, travel_time
 from ...core.rng cimport below, uniform
-from ...core.solution cimport attach, plan_allows, score_change
-from ...rules.insertion cimport cheapest_feasible, scan_around
-from .state cimport Insertion, Search, insert_sorted, shift_sites
+from ...core.route cimport Route, position_of
+from ...core.solution cimport Solution, detach, score_change, value_change
+from ...rules.order cimport needs_others
+from ..objective cimport COST
+from .ejection cimport eject_late_stops, net_value
+from .sites cimport Trial, chosen_insertion, insert, insert_weighted
+from .state cimport Insertable, Insertion, Search, insert_sorted
+from .weights cimport draw_allowance, further_gain, worth_of
 
 
 cdef inline bint reinsert(Search* search) noexcept nogil:
@@ -18,15 +25,77 @@ cdef inline bint reinsert(Search* search) noexcept nogil:
         node = search.candidates[k].node
         if search.solution.route_of[node] >= 0 or search.objective.values[node] == 0:
             continue
-        best = cheapest_within(search, node, budget, Insertion(-1, -1, 0))
-        if best.route >= 0 and uniform(&search.rng) < search.params.blink:
-            best = cheapest_within(search, node, budget, best)
+        best = chosen_insertion(search, node, Trial(False, True, 0, budget))
         if best.route < 0:
             return False
-        attach(search.solution, node, best.route, best.after)
-        shift_sites(search, best.route, best.after, 1)
-        budget -= best.cost
+        insert(search, node, best)
+        budget -= best.placement.cost
     return True
+
+
+cdef inline bint reinsert_weighted(Search* search) noexcept nogil:
+    """Do as `reinsert` where the score is not additive, and return whether the plan may be kept."""
+    cdef Insertable* candidate
+    cdef double worth, cost, budget = removal_budget(search)
+    cdef double max_warp_cost = search.params.max_warp_cost_ratio * search.visit_value
+    cdef bint for_cost = search.objective.goal == COST
+    cdef int speculative = 0
+    draw_allowance(search)
+    sort_removed(search)
+    for candidate in search.candidates[:search.n_candidates]:
+        worth = worth_of(search, candidate.node)
+        if search.solution.route_of[candidate.node] >= 0 or (worth == 0 and not (for_cost and search.allowance)):
+            continue
+        # The budget counts on the removed stops coming back, and on a gain from each new one that is still to come.
+        cost = insert_weighted(
+            search, candidate.node, worth,
+            Trial(False, candidate.removed, max_warp_cost, budget / search.detour_price if candidate.removed else INFINITY),
+        )
+        if candidate.removed and search.data.n_groups == 0:
+            budget -= min(cost, worth) if cost == INFINITY else cost
+        elif cost < INFINITY and search.data.n_groups == 0:
+            budget += worth - cost
+        if budget < 0:
+            return False
+        if worth < cost < INFINITY:
+            search.buffer[speculative] = candidate.node
+            speculative += 1
+    drop_unprofitable(search, search.buffer, speculative)
+    return not search.allows_warp or eject_late_stops(search)
+
+
+cdef inline double removal_budget(Search* search) noexcept nogil:
+    """What putting the removed stops back may cost. There is no limit where that takes long to find, or is a guess."""
+    cdef const Solution* solution = search.solution
+    cdef const ProblemData* data = search.data
+    cdef double budget = -search.threshold
+    cdef int k
+    if data.n_groups or data.n_people or data.vehicles[0].traffic != NULL or (data.n_stages > 1 and data.has_details):
+        return INFINITY
+    if search.opens_route or uniform(&search.rng) * data.n_reachable < 4:
+        return INFINITY
+    for k in range(search.n_candidates):
+        if not search.candidates[k].removed:
+            budget += search.params.new_stop_gain * search.visit_value
+    for k in solution.changed[:solution.n_changed]:
+        budget += search.routes[k].warp_price * search.routes[k].time_warp
+    if search.travel_price:
+        budget -= search.travel_price * score_change(solution).tie_break
+    return budget + further_gain(search)
+
+
+cdef inline void drop_unprofitable(Search* search, const int* stops, int count) noexcept nogil:
+    """Remove those of some stops that still do not pay. They were inserted at a loss, in the hope of company."""
+    cdef Solution* solution = search.solution
+    cdef const Route* route
+    cdef int k, node
+    if search.data.has_details or search.data.n_groups or search.data.timed or not search.allows_warp:
+        return
+    for node in stops[:count]:
+        route = &solution.routes[solution.route_of[node]]
+        k = position_of(route, node)
+        if net_value(search, route, k, search.objective.values[node]) == 0:
+            detach(solution, solution.route_of[node], k)
 
 
 cdef inline void sort_removed(Search* search) noexcept nogil:
@@ -45,20 +114,3 @@ cdef inline void sort_removed(Search* search) noexcept nogil:
             key = travel_time(&data.profile, search.centre, node)
         search.candidates[k].priority = noise if at_random else key * (1 + search.params.order_noise * noise)
         insert_sorted(search.candidates, k, search.candidates[k])
-
-
-cdef inline Insertion cheapest_within(const Search* search, int node, double budget, Insertion skipped) noexcept nogil:
-    """Find a stop's cheapest position around all sites, if its detour is less than `budget`."""
-    cdef Insertion best = Insertion(-1, -1, budget)
-    cdef int k, r, after, skip
-    for k in range(search.n_sites):
-        r = search.sites[k].route
-        if plan_allows(search.solution, node, r):
-            route, skip = &search.solution.routes[r], skipped.after if r == skipped.route else -1
-            scan = scan_around(
-                route, search.sites[k].position, search.params.positions_scanned, skip, search.params.simd, True
-            )
-            after = cheapest_feasible(search.data, route, node, scan, &best.cost)
-            if after >= 0:
-                best.route, best.after = r, after
-    return best

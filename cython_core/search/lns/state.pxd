@@ -2,10 +2,15 @@
 
 from libc.stdint cimport int64_t
 
+from ...core.hints cimport unlikely
 from ...core.problem cimport ProblemData
 from ...core.rng cimport Rng
 from ...core.solution cimport Solution
+from ...rules.load cimport is_reload
+from ...rules.order cimport is_delivery
+from ...rules.placement cimport Placement, Weights
 from ..objective cimport Objective
+from ..requests cimport Request
 
 
 cdef enum:
@@ -45,6 +50,18 @@ cdef struct RuinParams:
     double target_on_time
     double penalty_rate
     double final_share
+    double time_price
+    double cost_discount
+    double discount_share
+    double speculative
+    double max_deficit
+    double new_stop_gain
+    double open_route
+    double close_route
+    double change_vehicle
+    double reversal
+    int group_exchanges
+    int alternatives
     double pool_margin
     bint simd
 
@@ -58,8 +75,7 @@ cdef struct Insertable:
 
 cdef struct Insertion:
     int route  # This is -1 if the stop fits nowhere.
-    int after
-    double cost  # The detour plus the weighted time warp.
+    Placement placement  # Its cost counts in units of detour.
 
 
 cdef struct Site:
@@ -99,13 +115,25 @@ cdef struct Search:
     double* merits  # Per node. See merit.pxd.
     double visit_time  # The mean time per visit, with travel and waiting.
     double visit_value
-    double travel_price
+    double travel_price  # What a unit of the tie-break costs in the acceptance criterion.
+
+    # These are for problems whose score is not additive. weights.pxd explains them.
+    Weights weights
+    double detour_price
+    double cost_weight
+    double fixed_weight
+    double* hour_weights
+    Request request
 
     int64_t step
     double threshold  # The step is accepted if it gains more than this, which is at most 0.
     int centre  # The stop around which the last step ruined the plan.
     Site sites[MAX_SITES]  # The gaps that the step has made, and other places where a removed stop may go.
     int n_sites
+    bint opens_route
+    int opened  # An unused route into which the step forces its first stop, or -1.
+    int n_forced  # So many more stops are inserted whatever they cost.
+    double allowance  # The others may cost so much more than they are worth.
     Insertable* candidates
     int n_candidates
     int64_t* candidate_step  # Per node, the last step in which it was a candidate.
@@ -116,7 +144,8 @@ cdef struct Search:
 
 cdef inline void begin_step(Search* search) noexcept nogil:
     search.step += 1
-    search.n_sites = search.n_candidates = 0
+    search.n_sites = search.n_candidates = search.n_forced = 0
+    search.opens_route, search.opened = False, -1
 
 
 cdef inline bint is_short(const Search* search, int r) noexcept nogil:
@@ -148,6 +177,11 @@ cdef inline void shift_sites(Search* search, int r, int after, int by) noexcept 
 
 
 cdef inline void add_candidate(Search* search, int node, bint removed) noexcept nogil:
+    """A pair is one candidate, which its pickup stands for."""
+    if unlikely(not search.data.is_additive):
+        if is_reload(search.data, node):
+            return
+        node = search.data.partner[node] if is_delivery(search.data, node) else node
     if search.candidate_step[node] != search.step:
         search.candidate_step[node] = search.step
         search.candidates[search.n_candidates] = Insertable(node, removed, 0)

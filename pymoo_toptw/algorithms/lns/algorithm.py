@@ -124,8 +124,12 @@ class LNS(Anytime):
 
     def _begin_epoch(self) -> None:
         self.epoch = self._schedule.next_epoch(self._clock(), self._is_planned(), self.context.generation)
-        if isinstance(self.epoch, WindowEpoch) and self.problem.m > 1 and self.context.pool is None:
+        if isinstance(self.epoch, WindowEpoch) and self._can_pack() and self.context.pool is None:
             self.context.pool = RoutePool()
+
+    def _can_pack(self) -> bool:
+        """Set packing needs several routes, whose scores add up to that of their plan."""
+        return self.problem.m > 1 and not self._encoding.arrays.relations.groups
 
     def _clock(self) -> Clock:
         return Clock(self.elapsed, self.context.time_limit)
@@ -156,7 +160,7 @@ class LNS(Anytime):
     def _with_starts(self, jobs: list[Job]) -> list[Job]:
         if self._start is not None and not self.is_initialized:
             jobs = [jobs[0]._replace(start=self._start, hot=WARM_START_TEMPERATURE), *jobs[1:]]
-        fresh = [k for k, job in enumerate(jobs) if job.start is None and job.goal is Goal.PRIZE]
+        fresh = [k for k, job in enumerate(jobs) if job.start is None and job.goal in (Goal.PRIZE, Goal.COST)]
         if self.sampling is not None and fresh:
             drawn = self.sampling(self.problem, len(fresh), random_state=self.random_state, algorithm=self)
             for k, start in zip(fresh, self._encoding.permutations([each.X for each in drawn]), strict=True):

@@ -23,6 +23,7 @@ FIRST_STEPS = 1200  # It has at least so many steps, which on a tiny problem tak
 KEPT_PLANS = 6  # So many of the best plans of earlier epochs join a later one.
 # The epochs for required stops get this share of a round if all visits are required, and less if fewer are.
 REQUIRED_SHARE = 0.85
+BALANCE_SHARE = 0.25  # Balancing the working times gets this share of a round, even while prize is left.
 # A search leaves the race if it trails by this share after a round. A brief round must show three times as
 # much. That is one of the first two, or one that ends within this share of the time limit.
 DECISIVE_LEAD = 0.03
@@ -135,12 +136,27 @@ class Schedule:
         self._round, self._rounds, self._results = self._round.following(clock, planned), self._rounds + 1, {}
         for_required = 0.0
         if self.objectives.rank[0] < 0 and not self._prize_only:
-            for_required = REQUIRED_SHARE * min(1, 2 * self._encoding.arrays.required.sum() / self._visits)
+            needed = self._encoding.arrays.required.sum() + self._encoding.arrays.relations.quotas[:, 0].sum()
+            for_required = REQUIRED_SHARE * min(1, 2 * needed / self._visits)
             self._tasks = {
                 Task(search, Goal.REQUIRED): for_required / len(self._searches) for search in self._searches
             }
         self._tasks |= {
-            Task(search, self._goal): (1 - for_required) / len(self._racing) for search in self._racing
+            Task(search, goal): share * (1 - for_required) / len(self._racing)
+            for goal, share in self._goals().items()
+            for search in self._racing
+            if share
+        }
+
+    def _goals(self) -> dict[Goal, float]:
+        """The goals of a round with their shares, apart from the required stops."""
+        if self._goal is Goal.TRAVEL or self._prize_only:
+            return {self._goal: 1}
+        for_ties, for_cost = BALANCE_SHARE * self._encoding.balance, self.objectives.cost_share
+        return {
+            Goal.PRIZE: (1 - for_ties) * (1 - for_cost),
+            Goal.COST: (1 - for_ties) * for_cost,
+            Goal.TRAVEL: for_ties,
         }
 
     def _gap(self, search: Search) -> float:

@@ -9,7 +9,8 @@ import numpy as np
 from ...model.checks import Floats, Mask
 from ...model.rules import RULES
 from ...problem import Encoding
-from ...problem.arrays import Arrays, PreparedVehicle
+from ...problem.arrays import Arrays
+from ...problem.vehicles import PreparedVehicle
 from .elastic import ElasticAnnealing
 from .jobs import Annealing
 from .windows import WindowAnnealing
@@ -25,8 +26,8 @@ class Search(Enum):
 # kernels' rules on every change, as ACS and the guided search do, so it keeps any rule that they have.
 KEEPS = {
     Search.FEASIBLE: {rule.name for rule in RULES},
-    Search.TIME_WARP: {"windows", "skills", "load", "limits", "travel"},
-    Search.ELASTIC: {"windows", "skills", "load", "limits", "breaks", "duration", "travel"},
+    Search.TIME_WARP: {rule.name for rule in RULES} - {"breaks", "duration", "pairs", "after"},
+    Search.ELASTIC: {"windows", "skills", "load", "limits", "breaks", "duration", "travel", "profiles"},
 }
 
 # The elastic search is tried where so many stops could fit into the only route, or into each of several.
@@ -66,6 +67,10 @@ def suitable_searches(encoding: Encoding, shape: Shape) -> list[Search]:
     tail swaps and set packing, which better settle which route takes which region, and is exact on windows.
     """
     able = {search for search, rules in KEEPS.items() if encoding.fleet.rules <= rules}
+    if any(vehicle.flags.needs_trial for vehicle in encoding.arrays.vehicles):
+        able.discard(Search.TIME_WARP)
+    if not encoding.arrays.is_additive:
+        able.discard(Search.ELASTIC)
     # The time warp of a change is only an estimate at a stop with several windows.
     windows = Search.TIME_WARP if Search.TIME_WARP in able and not shape.several_windows else Search.FEASIBLE
     m = len(encoding.fleet)
@@ -80,7 +85,9 @@ def suitable_searches(encoding: Encoding, shape: Shape) -> list[Search]:
 def annealing_for(encoding: Encoding, shape: Shape, search: Search) -> Annealing:
     if search is Search.ELASTIC:
         return ElasticAnnealing(encoding, shape.windows, shape.reversible)
-    return WindowAnnealing(encoding, time_warp=search is Search.TIME_WARP)
+    return WindowAnnealing(
+        encoding, search is Search.TIME_WARP, shape.reversible and shape.narrow_windows <= SOME_WINDOWS
+    )
 
 
 def shape_of(arrays: Arrays) -> Shape:
@@ -100,8 +107,10 @@ def _windows(arrays: Arrays, vehicle: PreparedVehicle) -> Mask:
     first, end = arrays.views[vehicle.view][:, arrays.stops]
     stops, first, end = arrays.stops[first < end], first[first < end], end[first < end]
     opens, closes = arrays.windows[first].T
-    earliest = vehicle.departs + vehicle.time_factor * _usable(arrays.travel[vehicle.terms.start, stops])
-    way_home = vehicle.time_factor * _usable(arrays.travel_to[vehicle.end, stops])
+    earliest = vehicle.departs + vehicle.time_factor * _usable(
+        vehicle.travel.rows[vehicle.terms.start, stops]
+    )
+    way_home = vehicle.time_factor * _usable(vehicle.travel.columns[vehicle.end, stops])
     latest = min(vehicle.terms.last_arrival, 1e300) - way_home - arrays.service[stops]
     closed = np.maximum(opens - earliest, latest - closes)
     brief, split = min(BRIEF * vehicle.max_work, arrays.visit_time * len(stops)), end - first > 1

@@ -51,11 +51,12 @@ class RuinRecreate(LocalSearch):
         steps, cold = get(self.sweeps) * count_visits(encoding, genes), get(self.cold)
         hot = np.maximum(cold, get(self.hot) / HOT_SPREAD ** rng.random(len(genes)))
         ranks, shape = encoding.scores(genes).ranks(), shape_of(encoding.arrays)
-        goals = [Goal.TRAVEL if encoding.has_everything(rank) else Goal.PRIZE for rank in ranks]
         searches = suitable_searches(encoding, shape)
         # Where two searches may suit, they share the individuals.
         chosen = (rng.integers(len(searches)) + np.arange(len(genes))) % len(searches)
         objectives = Objectives(encoding, genes[ranks.index(max(ranks))].copy())
+        usual = Goal.COST if objectives.cost_share == 1 else Goal.PRIZE
+        goals = [Goal.TRAVEL if encoding.has_everything(rank) else usual for rank in ranks]
         for k, search in enumerate(searches):
             annealing = annealing_for(encoding, shape, search)
             annealing.objectives, rows = objectives, np.flatnonzero(chosen == k)

@@ -15,12 +15,15 @@ CAP_RATIO = 6
 # Some prizes that are left out may lie far above that cap. They get an anneal of their own, on their own
 # scale, if that scale is so many times coarser.
 COARSE_RATIO = 2.5
+# Stops that are left out with up to this times the cost of a mean visit are taken not to pay.
+PAYING_RATIO = 2
 
 
 class Goal(IntEnum):
     PRIZE = 0  # Collect the most prize, without losing a required stop.
     TRAVEL = 1  # Keep all stops that have a value, and shorten the routes.
     REQUIRED = 2  # Serve as many required stops as possible, and ignore all others.
+    COST = 3  # Lower the costs, and add or drop the stops that pay or do not.
 
 
 class Objective(NamedTuple):
@@ -55,8 +58,8 @@ class Objectives:
         self.incumbent, self._encoding = incumbent, encoding
         plan = encoding.join([[]] * len(encoding.fleet)) if incumbent is None else incumbent
         scores = encoding.scores(plan[None])
-        (self.rank,), self._visited = scores.ranks(), scores.visited[0]
-        self._dominant = 4 * (float(self._arrays.ticks.sum()) + 1)
+        (self.rank,), self._visited, self._cost = scores.ranks(), scores.visited[0], float(scores.cost[0])
+        self._dominant = 4 * (float(self._arrays.ticks.sum()) + self._arrays.max_cost + 1)
         self._values: Floats = self._arrays.ticks + self._dominant * self._arrays.required.astype(float)
 
     @property
@@ -100,7 +103,24 @@ class Objectives:
         return Objective(Goal.REQUIRED, self._arrays.required.astype(float), np.inf, self._dominant)
 
     def of(self, goal: Goal) -> Objective:
+        if goal is Goal.COST:
+            return self.prize._replace(goal=goal)
         return self.prize if goal is Goal.PRIZE else self.travel if goal is Goal.TRAVEL else self.required
+
+    @cached_property
+    def cost_share(self) -> float:
+        """The share of the search that should be for `Goal.COST`, and not for `Goal.PRIZE`.
+
+        It is 1 if the stops that are left out are worth about what a visit costs, so that they do not pay. It
+        is 0 if they are worth far more, and much in all, so that the question is which of them fit.
+        """
+        arrays = self._arrays
+        left_out = arrays.ticks[(arrays.ticks > 0) & ~self._visited]
+        if not (self._cost and self._visited.any()):
+            return 0
+        if not len(left_out) or np.median(left_out) <= PAYING_RATIO * self._cost / self._visited.sum():
+            return 1
+        return 0.5 * (left_out.sum() < self._cost)
 
     @cached_property
     def excess(self) -> float:

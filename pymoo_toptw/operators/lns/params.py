@@ -5,7 +5,7 @@ the typical value of a visit. A sweep is one step per visited stop.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .objective import Goal
 
@@ -51,6 +51,20 @@ class RuinParams:
     target_on_time: float = 0.8  # The penalty adapts so that a route is on time for this share of the steps.
     penalty_rate: float = 0.018  # It changes by the factor exp(this * (target - 1 if on time else target)).
     final_share: float = 0.04  # In this last part of an anneal it rises until all routes are on time.
+    # Costs
+    time_price: float = 0.05
+    cost_discount: float = 0.33
+    discount_share: float = 0.5
+    speculative: float = 0.3
+    max_deficit: float = 0.5
+    new_stop_gain: float = 0.1
+    open_route: float = 0.02
+    close_route: float = 0.005
+    change_vehicle: float = 0.02
+    reversal: float = 0
+    # Groups
+    group_exchanges: int = 2
+    alternatives: int = 4
 
     pool_margin: float = 0.015  # Routes enter the pool from plans within this share of the best prize.
     simd: bool = True  # Use AVX2 where the processor has it. The results are the same.
@@ -106,7 +120,11 @@ RUIN = {
         max_warp_cost_ratio=0,
     ),
 }
+RUIN[Goal.COST] = replace(
+    RUIN[Goal.TRAVEL], n_candidates=6, time_price=1e-4, tournament_size=0, max_warp_cost_ratio=2
+)
 ANNEALS = {
+    Goal.COST: AnnealParams(hot=1.0, warm=0.4, cold=0.04, max_widening=1.5, long_route=math.inf),
     Goal.PRIZE: AnnealParams(),
     Goal.REQUIRED: AnnealParams(large_plan=140, long_route=math.inf, warm=0.6, cold=0.06, hot=1.3),
     Goal.TRAVEL: AnnealParams(hot=1.5, warm=0.52, cold=0.04, max_widening=1.5, long_route=math.inf),

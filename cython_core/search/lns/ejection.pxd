@@ -1,0 +1,107 @@
+# The end of a step with time warp: eject the stops that cause more of it than they are worth.
+
+from libc.math cimport INFINITY
+
+from ...core.hints cimport unlikely
+from ...core.problem cimport drive
+from ...core.route cimport Route
+from ...core.solution cimport Solution, detach, drop_misplaced, refresh_shared, missed_change, value_change
+from ...rules.load cimport is_reload
+from ...rules.route_rules cimport keeps_totals, refresh
+from ...rules.windows cimport time_warp, warp_saved
+from ..objective cimport REQUIRED
+from .state cimport RouteState, Search
+
+
+cdef inline bint eject_late_stops(Search* search) noexcept nogil:
+    """Find the changed routes' new time warp, and eject stops to lower it. Return whether the plan may be kept."""
+    cdef Solution* solution = search.solution
+    cdef RouteState* state
+    cdef int k, r, worst
+    # No penalty outweighs one more required stop, so a plan that is late for its sake would stay late for ever.
+    cdef bint strict = search.objective.goal != REQUIRED and missed_change(solution) < 0
+    # The step can lose this much more and still be accepted, if all time warp goes away.
+    cdef double margin = value_change(solution, search.objective.values) - search.threshold
+    if unlikely(not search.data.is_additive):
+        margin = INFINITY
+    for k in range(solution.n_changed):
+        state = &search.routes[solution.changed[k]]
+        margin += state.warp_price * state.time_warp
+    for k in range(solution.n_changed):
+        if margin <= 0:
+            return False
+        r = solution.changed[k]
+        state = &search.routes[r]
+        state.new_time_warp = time_warp(&solution.routes[r])
+        while state.new_time_warp > 0:
+            worst = worst_stop(search, r, state.warp_price)
+            if worst == 0:
+                break
+            margin -= search.objective.values[solution.routes[r].node[worst]]
+            if margin <= 0:
+                return False
+            eject(search, r, worst)
+        if strict:
+            eject_until_on_time(search, r)
+        if (strict and state.new_time_warp > 0) or not keeps_totals(search.data, &solution.routes[r]):
+            return False
+        margin -= state.warp_price * state.new_time_warp
+    return True
+
+
+cdef inline int worst_stop(const Search* search, int r, double warp_price) noexcept nogil:
+    """The position of the stop whose time warp costs the most above its value, or 0 if there is no such stop."""
+    cdef const Route* route = &search.solution.routes[r]
+    cdef double value, saved, most = 0, time_per_value = 1 / warp_price
+    cdef int k, worst = 0
+    for k in range(1, route.size + 1):
+        value = search.objective.values[route.node[k]]
+        value = time_per_value * (net_value(search, route, k, value) if unlikely(not search.data.is_additive) else value)
+        saved = warp_saved(route, k, value + most)
+        if saved - value > most:
+            worst, most = k, saved - value
+    return worst
+
+
+cdef inline double net_value(const Search* search, const Route* route, int k, double value) noexcept nogil:
+    """An estimate of what the plan loses without the stop at position k, which has this value."""
+    cdef double detour = route.leg[k - 1] + route.leg[k]
+    if is_reload(search.data, route.node[k]):
+        return INFINITY
+    if search.data.has_order and search.data.partner[route.node[k]] >= 0:
+        value += search.objective.values[search.data.partner[route.node[k]]]
+    if search.cost_weight and route.size > 1:
+        detour -= drive(route.vehicle, route.node[k - 1], route.node[k + 1])
+        value -= search.cost_weight * route.vehicle.costs.per_detour * max(detour, 0)
+    return max(value, 0)
+
+
+cdef inline void eject(Search* search, int r, int k) noexcept nogil:
+    detach(search.solution, r, k)
+    if unlikely(search.data.has_order or search.data.has_reloads):
+        drop_misplaced(search.solution, r, search.buffer)
+        refresh(search.data, &search.solution.routes[r])
+        refresh_shared(search.solution)
+    search.routes[r].new_time_warp = time_warp(&search.solution.routes[r])
+
+
+cdef inline void eject_until_on_time(Search* search, int r) noexcept nogil:
+    """Eject stops at a rising price of time warp, for as long as some single stop is to blame for it."""
+    cdef RouteState* state = &search.routes[r]
+    cdef double price = state.warp_price
+    cdef int worst
+    while state.new_time_warp > 0 and price < 1e20 * state.warp_price:
+        worst = worst_stop(search, r, price)
+        if worst:
+            eject(search, r, worst)
+        else:
+            price *= 3
+
+
+cdef inline void make_route_feasible(Search* search, int r) noexcept nogil:
+    cdef RouteState* state = &search.routes[r]
+    cdef const Route* route = &search.solution.routes[r]
+    state.new_time_warp = state.time_warp
+    eject_until_on_time(search, r)
+    while state.new_time_warp > 0 or not keeps_totals(search.data, route):
+        eject(search, r, route.size)

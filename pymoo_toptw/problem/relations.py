@@ -1,0 +1,103 @@
+"""Groups, pairs, the order of stops and the goods that they put aboard, as the kernels read them."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import Fleet, Group
+from ..model.checks import Floats
+from ..model.rules.groups import SCOPES, scopes
+
+Integers = NDArray[np.intc]
+
+
+class Lists(NamedTuple):
+    """A list of numbers per node, in compressed rows."""
+
+    first: Integers
+    items: Integers
+
+
+class PreparedGroup(NamedTuple):
+    """A group without the stops that no route can serve. `scope` is an index into `SCOPES`."""
+
+    stops: Integers
+    scope: int
+    first_quota: int
+    has_minimum: bool
+
+
+class Relations:
+    """What ties the stops of a problem to one another. An array is empty if the problem lacks its rule.
+
+    Attributes:
+        days: Per route, the index of its day.
+        cargo: Per node, its returns and the load of its pair, which is negative at the delivery.
+        partner: Per node, the other stop of its pair, or -1.
+        predecessors: The stops that must come earlier on a stop's route. A delivery's pickup is the last.
+        quotas: The least and the most visits, with a row for each plan, day or route of each group.
+    """
+
+    def __init__(self, fleet: Fleet) -> None:
+        instance, n = fleet.instance, len(fleet.instance)
+        self.days = np.zeros(len(fleet), dtype=np.intc)
+        for day, (_, _, routes) in enumerate(scopes(fleet, "day")):
+            self.days[routes] = day
+
+        self.partner = np.full(n if instance.pairs or instance.after else 0, -1, dtype=np.intc)
+        predecessors = {node: list(earlier) for node, earlier in instance.after.items()}
+        for pair in instance.pairs:
+            self.partner[[pair.pickup, pair.delivery]] = pair.delivery, pair.pickup
+            others = [node for node in predecessors.get(pair.delivery, ()) if node != pair.pickup]
+            predecessors[pair.delivery] = [*others, pair.pickup]
+        self.predecessors = _lists([predecessors.get(node, ()) for node in range(len(self.partner))])
+        self.cargo = _cargo(fleet)
+
+        self.groups: list[PreparedGroup] = []
+        quotas: list[tuple[int, int]] = []
+        for group in instance.groups if "groups" in fleet.rules else ():
+            stops = np.array([node for node in group.stops if fleet.reachable[node]], dtype=np.intc)
+            own = _quotas(fleet, group, stops)
+            if any(least > 0 or most < len(stops) for least, most in own):
+                has_minimum = any(least for least, _ in own)
+                self.groups.append(PreparedGroup(stops, SCOPES.index(group.per), len(quotas), has_minimum))
+                quotas += own
+        self.quotas = np.array(quotas, dtype=np.intc).reshape(-1, 2)
+        groups_of: list[list[int]] = [[] for _ in range(n if self.groups else 0)]
+        for index, prepared in enumerate(self.groups):
+            for node in prepared.stops.tolist():
+                groups_of[node].append(index)
+        self.groups_of = _lists(groups_of)
+
+    @property
+    def needed_by_groups(self) -> list[int]:
+        """The stops that can count towards some group's `at_least`."""
+        return [node for group in self.groups if group.has_minimum for node in group.stops.tolist()]
+
+
+def _lists(lists: Sequence[Sequence[int]]) -> Lists:
+    first = np.cumsum([0, *map(len, lists)], dtype=np.intc)
+    return Lists(first, np.fromiter(chain.from_iterable(lists), dtype=np.intc))
+
+
+def _cargo(fleet: Fleet) -> Floats:
+    instance = fleet.instance
+    cargo = np.column_stack([instance.returns * fleet.is_customer, np.zeros(len(instance))])
+    for pair in instance.pairs:
+        cargo[[pair.pickup, pair.delivery], 1] = pair.load, -pair.load
+    is_limited = any(terms.capacity < np.inf for terms in fleet.kinds)
+    return cargo if (is_limited and cargo.any()) or "reloads" in fleet.rules else cargo[:0]
+
+
+def _quotas(fleet: Fleet, group: Group, stops: Integers) -> list[tuple[int, int]]:
+    """As with required stops, a visit only counts as lacking if some route could make it."""
+    most = len(stops) if group.at_most is None else min(group.at_most, len(stops))
+    quotas = []
+    for _, _, routes in scopes(fleet, group.per):
+        kinds = sorted({fleet.kind[route] for route in routes})
+        possible = int(fleet.serves[np.ix_(kinds, stops)].any(axis=0).sum()) if group.at_least else 0
+        quotas.append((min(group.at_least, possible), most))
+    return quotas
