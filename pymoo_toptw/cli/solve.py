@@ -94,7 +94,7 @@ def solve(
     bound_seconds = None if bound is None else _seconds("--bound", bound)
     source = inputs.load(file)
     outputs = Outputs(source, out, plot, tiles, tiles_credit, inputs.save_matrix, inputs.files(file), balance)
-    problem = TOPTWProblem(source.instance, **({"balance": True} if balance else {}))
+    problem = TOPTWProblem(source.instance, balance=balance)
     solver = make_algorithm(
         algorithm, initial=_initial_routes(inputs, source, problem.fleet, initial), workers=workers
     )

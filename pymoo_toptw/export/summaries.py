@@ -46,6 +46,8 @@ def resource(name: str | None) -> str:
 
 def limit_use(view: PlanView, usage: Usage) -> str:
     """Say how much of a limit is used, as in "kg 37 of 40" or "travel 50 min of 1 h 00 min"."""
+    if usage.rule == "load":  # The route has a limit on its total demand as well.
+        return f"peak load {exact(usage.used)} of {exact(usage.limit)}"
     if usage.rule == "distance":
         return f"distance {brief(usage.used)} of {length(view, usage.limit)}"
     show = view.times.span if usage.resource is None or usage.rule == Travel.name else exact

@@ -202,3 +202,20 @@ def test_time_limits_take_units(toptw, monkeypatch, text, seconds):
 @pytest.mark.parametrize("text", ["1:30", "soon", "2km", "1,5"])
 def test_a_time_limit_that_is_unclear(toptw, text):
     assert toptw(f"solve stops.csv --time {text}").refused("--time must be seconds, or a time with its unit")
+
+
+def test_with_costs_the_summary_and_the_bound_count_profit(toptw):
+    # Near earns 10 for 2 of distance. Far would add 6 for 18 more.
+    table = "name,x,y,prize\nHub,0,0,0\nNear,1,0,10\nFar,10,0,6\n"
+    run = toptw(
+        "solve day.csv --cost-per-km 0.5 --fixed-cost 2 --generations 2 --seed 1 --bound 20", day_csv=table
+    )
+    assert {"does not pay: Far", "Profit 7: prize 10 less cost 3 (fixed 2, distance 1)"} < set(run.lines)
+    assert run.lines[-1].startswith("Optimal")
+
+
+def test_balance_shares_the_work(toptw):
+    jobs = "name,x,y,prize,service\nHub,0,0,0,0\n" + "".join(f"J{k},5,0,1,60\n" for k in range(4))
+    files = {"jobs_csv": jobs, "team_csv": "name,shift\nAl,9:00-17:00\nBo,9:00-17:00\n"}
+    run = toptw("solve jobs.csv --fleet team.csv --balance --generations 3 --seed 1 --json", **files)
+    assert run.json["working_time"] == {"Al": 130, "Bo": 130}

@@ -10,7 +10,7 @@ from pymoo.algorithms.soo.nonconvex.brkga import BRKGA
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize
 
-from pymoo_toptw import ACS, HTOPTWProblem, TOPTWProblem, generate_instance
+from pymoo_toptw import ACS, Costs, HTOPTWProblem, TOPTWProblem, Vehicle, generate_instance
 from pymoo_toptw.experiments import TracePoint
 from pymoo_toptw.plots import plot_convergence
 
@@ -70,3 +70,10 @@ def test_an_own_objective_is_drawn_instead_of_the_prize():
 def test_bad_axes(options, message):
     with pytest.raises(ValueError, match=message):
         plot_convergence([(0.1, 1, 10)], **options)
+
+
+def test_a_run_with_costs_shows_its_profit(ax):
+    problem = TOPTWProblem(INSTANCE, vehicles=[Vehicle(costs=Costs(fixed=7))])
+    res = minimize(problem, ACS(), ("n_gen", 1), seed=1)
+    plot_convergence(res, ax)
+    assert (ax.get_ylabel(), ax.lines[0].get_ydata()[-1]) == ("best profit", problem.decode(res.X).prize - 7)
