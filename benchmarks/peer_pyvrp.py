@@ -41,9 +41,10 @@ def solve_pyvrp(model: Model, seconds: float, seed: int, settings: Settings | No
 
     model.check_rules("PyVRP", "costs", "groups", "pairs", "reloads")
     data, place = _data(model), {node: place for place, node in enumerate(_clients(model))}
-    # On thousands of stops its own first plan takes longer than the run, and is worse.
+    # On thousands of stops its own first plan takes longer than the run, and is worse. The greedy plan has
+    # no reloads, which PyVRP is slow to add later.
     greedy = [[place[node] for node in route] for route in model.greedy if route]
-    first = pyvrp.Solution(data, greedy) if len(place) > MANY and greedy else None
+    first = pyvrp.Solution(data, greedy) if len(place) > MANY and greedy and not model.reload else None
     params = _params(settings or settings_for(model, seconds))
     result = pyvrp.solve(data, MaxRuntime(seconds), seed, False, params=params, initial_solution=first)
     return _routes(model, result.best)
