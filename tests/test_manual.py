@@ -17,6 +17,7 @@ EXAMPLES = {
     "solve": (r"prize [1-9]\d+", None),
     "study": (r"new +mean prize \d+", "study.tex"),
     "swap_operators": (r"GA with our operators +\d+", None),
+    "traffic": (r"the traffic +\d+ +\d+ +0 +0", None),
     "tune": (r"sampling.psi = 0\.\d+", None),
 }
 
