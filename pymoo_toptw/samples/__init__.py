@@ -8,15 +8,20 @@ SAMPLES = {
     "city": "city.csv",
     "deliveries": "deliveries.csv",
     "technicians": "technicians.csv",
+    "repairs": "repairs.csv",
+    "courier": "courier.csv",
     "benchmark": "benchmark.txt",
 }
-FLEETS = {"technicians-fleet": "technicians-fleet.csv"}
+FLEETS = {f"{name}-fleet": f"{name}-fleet.csv" for name in ("technicians", "repairs", "courier")}
 
 
 def sample_path(name: str) -> Path:
-    """Return the file of a sample: "city" (a trip), "deliveries" (a van's day), "technicians" or "benchmark".
+    """Return the file of a sample.
 
-    The technicians themselves are "technicians-fleet".
+    Args:
+        name: "city" (a trip with lunches), "deliveries" (a van's day), "technicians" (skills and breaks),
+            "repairs" (costs), "courier" (pickups and deliveries) or "benchmark". The vehicles of three of
+            them are "technicians-fleet", "repairs-fleet" and "courier-fleet".
     """
     if not isinstance(name, str) or name not in SAMPLES | FLEETS:
         raise ValueError(f"there is no sample {name!r}: choose from {', '.join(SAMPLES)}")

@@ -13,7 +13,7 @@ from pymoo_toptw.algorithms import ALGORITHMS
 from pymoo_toptw.cli import search, solve
 from pymoo_toptw.cli.inputs import Inputs
 from pymoo_toptw.files.options import DERIVED, Options
-from pymoo_toptw.samples import SAMPLES
+from pymoo_toptw.samples import FLEETS, SAMPLES
 
 QUICK = "--generations 2 --seed 1"
 
@@ -30,7 +30,8 @@ def test_json_is_alone_on_standard_output(toptw, algorithm):
 
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_what_solve_saves_check_accepts(toptw, sample):
-    solved = toptw(f"solve --sample {sample} -m 2 {QUICK} --json -o p.json -o p.csv -o p.sol")
+    vehicles = "" if f"{sample}-fleet" in FLEETS else "-m 2"
+    solved = toptw(f"solve --sample {sample} {vehicles} {QUICK} --json -o p.json -o p.csv -o p.sol")
     assert Path("p.json").read_text() == solved.out
     assert solved.json["prize"] > 0
     for name in ("p.json", "p.csv", "p.sol"):

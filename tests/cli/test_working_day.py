@@ -141,3 +141,21 @@ def test_check_judges_related_stops_and_limits(toptw, route, options, broken):
     stops = ORDERS.replace("08:15", "")
     run = toptw(f"check jobs.csv plan.txt --json {options}", jobs_csv=stops, plan_txt=f"Route 1: {route}\n")
     assert (run.code, (broken or "") in (run.json["broken_rule"] or "")) == (bool(broken), True)
+
+
+def test_the_most_profitable_repairs_are_not_those_with_the_most_prize(toptw):
+    best = toptw(f"solve --sample repairs --strict {QUICK}").json
+    toptw(f"solve --sample repairs --objective prize {QUICK} -o most.json")
+    most = toptw("check --sample repairs most.json --json").json
+    assert (best["prize"] < most["prize"], best["profit"] > most["profit"]) == (True, True)
+
+
+def test_the_city_has_one_lunch_on_each_day(toptw):
+    routes = toptw(f"solve --sample city --days 2 --strict {QUICK}").json["routes"]
+    assert [len({14, 21, 22, 23, 24}.intersection(route)) for route in routes] == [1, 1]
+
+
+def test_the_courier_picks_up_before_delivering(toptw):
+    (route,) = toptw(f"solve --sample courier --strict {QUICK}").json["routes"]
+    assert len(route) > 10
+    assert all(route.index(node - 1) < route.index(node) for node in route if node % 2 == 0)

@@ -196,7 +196,7 @@ def test_the_size_limit(write, monkeypatch):
         text.read_text(write(CLEAN))
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", ["city", "deliveries", "technicians", "benchmark"])
 def test_samples_need_no_extra_and_hold_more_than_fits(name, monkeypatch):
     monkeypatch.setitem(sys.modules, "opening_hours", None)
     crew = sample_path("technicians-fleet") if name == "technicians" else None
