@@ -52,7 +52,7 @@ def _shifted_to_groups(relaxation: Relaxation, stop_duals: Floats) -> Floats:
     """Return all duals. The row of a cluster that a plan visits at most once takes over from its stops."""
     rows, relations = relaxation.rows, relaxation.graphs[0].relations
     row_duals = np.zeros(len(rows))
-    for row in np.flatnonzero(np.isclose(rows.limits, 1)) if relations else ():
+    for row in np.flatnonzero(np.isclose(rows.limits, 1)):
         members = (rows.uses[row, :, :START] == 1).all(axis=0)
         if relations and len(set(relations.cluster[:START][members])) == 1:
             row_duals[row], stop_duals[members] = stop_duals[members].mean(), 0

@@ -1,4 +1,4 @@
-"""benchmarks/bounds.py and recheck.py, the rows that they stored, and the marks that those gave."""
+"""The scripts on bounds in benchmarks/, the rows that they stored, and the marks that those gave."""
 
 import csv
 import importlib
@@ -23,6 +23,13 @@ def script(monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(BENCHMARKS)
     monkeypatch.chdir(tmp_path)
     return importlib.import_module
+
+
+def test_the_table_by_rule_has_a_row_for_each(script, capsys):
+    study = script("bounds_by_rule")
+    study.main(["--stops", "6", "--days", "1", "--seconds", "0.05"])
+    printed = capsys.readouterr().out
+    assert all(f"| {rule} " in printed for rule in study.RULES)
 
 
 def test_a_study_goes_on_where_it_stopped(script, data, capsys):
