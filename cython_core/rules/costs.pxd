@@ -20,9 +20,14 @@ cdef inline double duration_cost(const Costs* costs, double duration) noexcept n
     return cost
 
 
+cdef inline double fixed_cost(const Vehicle* vehicle) noexcept nogil:
+    """The fixed cost that depends on having stops. A vehicle that must drive pays it in any case."""
+    return 0 if vehicle.idle_cost else vehicle.costs.fixed
+
+
 cdef inline double opening_cost(const Route* route) noexcept nogil:
     """The fixed cost that one more stop brings about."""
-    return route.vehicle.costs.fixed if route.size == 0 and route.vehicle.idle_cost == 0 else 0
+    return 0 if route.size else fixed_cost(route.vehicle)
 
 
 cdef inline void require_timetable(const Route* route) noexcept nogil:

@@ -6,6 +6,7 @@ from libc.string cimport memcpy
 from ..core.memory cimport allocate
 from ..core.problem cimport ProblemData
 from ..core.solution cimport Solution
+from ..rules.costs cimport route_cost
 
 
 cdef enum Goal:
@@ -38,8 +39,12 @@ cdef inline int read_objective(Objective* objective, given) except -1:
 
 
 cdef inline double typical_value(const Objective* objective, const Solution* solution) noexcept nogil:
-    """The mean capped value of the visited stops, or of all stops if the plan has earned nothing yet."""
+    """The mean capped value of the visited stops, or of all stops if the plan has earned nothing yet.
+
+    For the goal COST it is the cost of a mean visit, with a tenth of its share of the fixed costs.
+    """
     cdef const ProblemData* data = solution.data
+    cdef double cost = 0
     cdef double value, of_visited = 0, of_all = 0
     cdef int k, node, visited = 0, valued = 0
     for k in range(data.n_reachable):
@@ -49,4 +54,9 @@ cdef inline double typical_value(const Objective* objective, const Solution* sol
         valued += value > 0
         of_visited += value * (solution.route_of[node] >= 0)
         visited += solution.route_of[node] >= 0
+    for k in range(data.m if objective.goal == COST else 0):
+        if solution.routes[k].size:
+            cost += route_cost(&solution.routes[k]) - 0.9 * data.vehicles[k].costs.fixed
+    if cost > 0:
+        return cost / visited
     return of_visited / visited if of_visited > 0 else of_all / valued if valued else 1

@@ -10,17 +10,18 @@ from ...core.links cimport head_of, is_stop
 from ...core.memory cimport allocate
 from ...core.problem cimport Problem, ProblemData, neighbours_of
 from ...core.rng cimport Rng, below, bits, uniform
-from ...core.score cimport Score, earns_more, is_better, is_close, to_rank
+from ...core.score cimport Score, earns_more, is_better, is_close, plus, to_rank
 from ...core.solution cimport (
     LINKS, LINKS_WITH_STRETCHES, Solution, allocate_solution, attach, commit, detach, list_routes, load_links, retime,
     reverse, rollback, value_change,
 )
 from ...core.tours cimport Tours
+from ...rules.groups cimport full_group
 from ...rules.limits cimport keeps_shared_limits
-from ...rules.route_rules cimport N_QUANTITIES, TIME, TIME_WARP, soft_level, soft_limit
+from ...rules.route_rules cimport N_QUANTITIES, TIME, TIME_WARP, idle_score, soft_level, soft_limit
 from ...rules.skills cimport may_serve
 from ..cooling cimport Cooling, progress, start_cooling, temperature_at
-from ..objective cimport REQUIRED, TRAVEL, allocate_objective, read_objective, typical_value
+from ..objective cimport REQUIRED, allocate_objective, read_objective, typical_value
 from .moves cimport (
     ElasticParams, Insertable, Search, cheapest_anywhere, cheapest_near, find_reversal, removal_saving,
     ruin_and_recreate,
@@ -29,7 +30,7 @@ from .penalties cimport (
     Feedback, Penalties, adapt_prices, allocate_penalties, calibrate, limits_of, route_within_limits, step_penalty,
     timing_penalty, total_penalty,
 )
-from .route_lists cimport to_giant_tour, to_route_list
+from .route_lists cimport drop_surplus, to_giant_tour, to_route_list
 
 cdef int STEPS_PER_FEEDBACK = 16
 cdef int STEPS_PER_CHECK = 64
@@ -94,11 +95,11 @@ cdef class ElasticAnnealer:
         """Start from the routes of a giant tour, feasible or not, and forget the best plan."""
         cdef int r
         to_route_list(self.problem, &genes[0], self.routes)
+        drop_surplus(self.data, self.routes, &self.solution.counts)
         load_links(self.solution, self.routes)
         self.best_score = self.data.empty_score
         for r in range(self.data.m):
-            self.best[r] = -1
-            self.best_score.tie_break += self.data.vehicles[r].idle_travel
+            self.best[r], self.best_score = -1, plus(self.best_score, idle_score(&self.data.vehicles[r]))
 
     def write(self, int[::1] genes):
         """Replace a giant tour by the best plan so far."""
@@ -118,7 +119,7 @@ cdef class ElasticAnnealer:
                 limit += factor * limits_of(self.penalties, k)[<int>TIME].limit
             for k in range(order.shape[0]):
                 node, cost, after = order[k], INFINITY, -1
-                if self.solution.route_of[node] >= 0:
+                if self.solution.route_of[node] >= 0 or full_group(self.data, &self.solution.counts, node, k % self.data.m):
                     continue
                 if k < self.data.m and may_serve(&self.data.vehicles[k], node):
                     after = head_of(self.data, k)
@@ -181,7 +182,7 @@ cdef class ElasticAnnealer:
         self.count_visits()
         cdef double value = self.search.visit_value * self.search.visits
         cdef double weight = params.penalty_weight * pow(temperature, -0.3)
-        calibrate(self.penalties, value, weight, params.time_cost, self.search.objective.goal == TRAVEL)
+        calibrate(self.penalties, value, weight, params.time_cost, self.search.objective.goal)
 
     cdef void step(self, double temperature) noexcept nogil:
         cdef int _, before, last
@@ -256,7 +257,7 @@ cdef class ElasticAnnealer:
             self.next_record += self.search.visits // 16
             self.record_decoded()
         else:
-            assert is_close(self.decode(), self.solution.score, self.data.m * self.data.epsilon)
+            assert self.is_about(self.decode())
             list_routes(self.solution, self.best)
             self.best_score = self.solution.score
 
@@ -320,6 +321,12 @@ cdef class ElasticAnnealer:
         self.reload()
         if fabs(total_penalty(self.penalties) - penalty) > 1e-6 * (penalty + self.search.visit_value):
             return False
+        return self.is_about(score)
+
+    cdef bint is_about(self, Score score) noexcept nogil:
+        """For assertions: whether the plan has this score. Rounding errors can add up to some ticks of its costs."""
+        if fabs(score.profit - self.solution.score.profit) <= 1e4 * self.data.has_costs:
+            score.profit = self.solution.score.profit
         return is_close(self.solution.score, score, self.data.m * self.data.epsilon)
 
     cdef double total_time(self) noexcept nogil:

@@ -10,10 +10,10 @@ from ...core.problem cimport Problem, ProblemData, is_symmetric, neighbours_of, 
 from ...core.rng cimport Rng, shuffle, uniform
 from ...core.solution cimport LINKS, LINKS_WITH_STRETCHES, Solution, allocate_solution, load_links, load_route
 from ...rules.skills cimport may_serve
-from ..objective cimport TRAVEL, Objective, allocate_objective, read_objective, typical_value
+from ..objective cimport Objective, allocate_objective, read_objective, typical_value
 from .cycles cimport Cycles, Parent, exchange, find_cycles, form_groups, pair, pair_routes, start_port
 from .penalties cimport Penalties, allocate_penalties, calibrate, route_penalty, total_penalty
-from .route_lists cimport to_giant_tour, to_route_list
+from .route_lists cimport drop_surplus, to_giant_tour, to_route_list
 
 cdef enum:
     # A subtour is a loop that passes no depot. `Assembler.subtour` holds these for the nodes that are in none.
@@ -136,7 +136,7 @@ cdef class Assembler:
             self.visit_value * max(visits, 1),
             self.params.penalty_weight,
             self.params.time_cost,
-            self.objective.goal == TRAVEL,
+            self.objective.goal,
         )
         return self.cost_of_routes()
 
@@ -179,6 +179,7 @@ cdef class Assembler:
             while self.subtour[node] == UNSEEN and self.mate[2 * node] != 2 * node + 1:
                 self.merge_subtour(node, self.mark(2 * node + 1, node))
         self.trace()
+        drop_surplus(self.data, self.routes, &self.solution.counts)
         return self.cost_of_routes()
 
     cdef int mark(self, int port, int subtour) noexcept nogil:

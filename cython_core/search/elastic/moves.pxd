@@ -3,11 +3,12 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from ...core.hints cimport prefetch
+from ...core.hints cimport prefetch, unlikely
 from ...core.links cimport Link, bypass, finite_drive, head_of, is_stop, tail_of
-from ...core.problem cimport ProblemData, Vehicle, neighbours_of, row_from, row_to, travel_time
+from ...core.problem cimport Group, ProblemData, Vehicle, drive, drive_to, neighbours_of, row_from, row_to, travel_time
 from ...core.rng cimport Rng, below, bits, uniform
 from ...core.solution cimport Solution, attach, detach
+from ...rules.groups cimport count_groups, counted_stop, full_group, group_of
 from ...rules.skills cimport may_serve
 from ..objective cimport Objective
 from .penalties cimport Penalties, visit_penalty
@@ -15,7 +16,8 @@ from .penalties cimport Penalties, visit_penalty
 
 cdef enum:
     MAX_ANCHORS = 8
-    MAX_GAPS = 8
+    MAX_GAPS = 10
+    MAX_EXCHANGED = 24  # So many stops of a group are tried in the place of another.
     CACHED_NODES = 256  # The matrix of a smaller instance stays in the processor's cache.
 
 
@@ -35,6 +37,8 @@ cdef struct ElasticParams:
     double speculative
     double max_deficit
     int reversals
+    double group_exchange
+    int alternatives
     double penalty_weight
     double price_rate
     double price_step
@@ -84,6 +88,8 @@ cdef inline void ruin_and_recreate(Search* search, int centre) noexcept nogil:
         drop_unprofitable(search)
     else:
         insert_candidates(search, 0, 0)
+    if unlikely(data.n_groups):
+        exchange_in_place(search)
 
 
 # ---- Ruin
@@ -121,11 +127,30 @@ cdef inline void ruin_near(Search* search, int centre) noexcept nogil:
                 strings -= 1
                 remove_string(search, node, params.max_long_string if wide else params.max_string)
                 wide = False  # Only the first string is long.
-        elif wanted:
+        elif wanted and (not unlikely(search.data.n_groups) or make_room(search, node)):
             wanted -= 1
             add_candidate(search, node)
         if strings == 0 and wanted == 0:
             break
+
+
+cdef inline bint make_room(Search* search, int node) noexcept nogil:
+    """Return whether an unvisited stop's groups have room for it. If not, now and then remove the stop in its way."""
+    cdef Solution* solution = &search.solution
+    cdef int r = below(&search.rng, search.data.m), gap, holder
+    cdef const Group* group = full_group(search.data, &solution.counts, node, r)
+    if group == NULL:
+        return True
+    if search.n_gaps >= MAX_GAPS - 1 - search.params.max_strings or uniform(&search.rng) >= search.params.group_exchange:
+        return False
+    holder = counted_stop(search.data, group, solution.route_of, r, below(&search.rng, group.size))
+    if holder < 0:
+        return False
+    gap = solution.links[holder].prev
+    detach(solution, solution.route_of[holder], holder)
+    add_gap(search, gap)
+    add_candidate(search, holder)
+    return True
 
 
 cdef inline void remove_string(Search* search, int node, int longest) noexcept nogil:
@@ -172,10 +197,60 @@ cdef inline void insert_candidates(Search* search, int forced, double max_defici
     cdef int k, node, after
     for k in range(search.n_candidates):
         node, cost = search.candidates[k].node, INFINITY
-        after = cheapest_near(search, node, search.params.anchor_neighbours, &cost)
+        if unlikely(search.data.n_groups):
+            after = cheapest_of_group(search, &search.candidates[k].node, &cost)
+            node = search.candidates[k].node
+        else:
+            after = cheapest_near(search, node, search.params.anchor_neighbours, &cost)
         value = search.objective.values[node]
         if after >= 0 and (k < forced or cost < value + max_deficit * (value + search.visit_value)):
             attach(&search.solution, node, search.solution.route_of[after], after)
+
+
+cdef inline int cheapest_of_group(Search* search, int* node, double* cost) noexcept nogil:
+    """Do as `cheapest_near` for a stop and for a few others of its group, and replace it by the one that pays best."""
+    cdef const double* values = search.objective.values
+    cdef const Group* group
+    cdef double other_cost
+    cdef int _, other, other_after, after = -1
+    if search.solution.route_of[node[0]] >= 0:
+        return -1
+    if search.data.m == 1 and full_group(search.data, &search.solution.counts, node[0], 0) != NULL:
+        return -1
+    after = cheapest_near(search, node[0], search.params.anchor_neighbours, cost)
+    for _ in range(search.params.alternatives if count_groups(search.data, node[0]) else 0):
+        group, other_cost = group_of(search.data, node[0], 0), INFINITY
+        other = group.stops[below(&search.rng, group.size)]
+        if other != node[0] and search.solution.route_of[other] < 0:
+            other_after = cheapest_near(search, other, search.params.anchor_neighbours, &other_cost)
+            if other_cost - values[other] < cost[0] - values[node[0]]:
+                node[0], cost[0], after = other, other_cost, other_after
+    return after
+
+
+cdef inline void exchange_in_place(Search* search) noexcept nogil:
+    """Replace each inserted stop by one of its group that is worth as much, if that shortens its two legs."""
+    cdef const ProblemData* data = search.data
+    cdef Solution* solution = &search.solution
+    cdef const Vehicle* vehicle
+    cdef const Group* group
+    cdef double legs, least
+    cdef int k, r, node, other, best, before
+    for k in range(search.n_candidates):
+        node = best = search.candidates[k].node
+        r, before = solution.route_of[node], solution.links[node].prev
+        if r < 0 or count_groups(data, node) == 0:
+            continue
+        vehicle, group = &data.vehicles[r], group_of(data, node, 0)
+        least = solution.links[before].leg + solution.links[node].leg
+        for other in group.stops[:min(group.size, MAX_EXCHANGED)]:
+            legs = drive(vehicle, solution.links[before].node, other) + drive_to(vehicle, other, solution.links[node].next_node)
+            if legs < least and solution.route_of[other] < 0 and may_serve(vehicle, other):
+                if search.objective.values[other] >= search.objective.values[node]:
+                    best, least = other, legs
+        if best != node:
+            detach(solution, r, node)
+            attach(solution, best if full_group(data, &solution.counts, best, r) == NULL else node, r, before)
 
 
 cdef inline void drop_unprofitable(Search* search) noexcept nogil:
@@ -248,6 +323,8 @@ cdef inline int cheapest_of(const Search* search, int node, const int* places, i
             detour = min((to_stop[link.node] + from_stop[link.next_node]) * factor, longest) - link.leg
             after, least = places[k] if detour < least else after, min(detour, least)
             k += 1
+        if unlikely(search.data.n_groups) and full_group(search.data, &search.solution.counts, node, r) != NULL:
+            continue
         if may_serve(vehicle, node):
             least = visit_penalty(&search.penalties, r, node, least, 1)
             best, cost[0] = after if least < cost[0] else best, min(least, cost[0])
@@ -256,6 +333,16 @@ cdef inline int cheapest_of(const Search* search, int node, const int* places, i
 
 # ---- 2-opt
 
+cdef inline int neighbour(const Search* search, int node, int k) noexcept nogil:
+    """A stop's k-th neighbour. Groups leave most stops unvisited, so with those it is the next visited one from there."""
+    cdef const int* neighbours = neighbours_of(search.data, node)
+    if unlikely(search.data.n_groups):
+        k = min(2 * k, search.data.n_neighbours - 1)
+        while k < search.data.n_neighbours - 1 and search.solution.route_of[neighbours[k]] < 0:
+            k += 1
+    return neighbours[k]
+
+
 cdef inline bint find_reversal(Search* search, int centre, int* before, int* last) noexcept nogil:
     """Draw a 2-opt move that joins two neighbours, and return whether its new legs are shorter than the old ones.
 
@@ -263,8 +350,8 @@ cdef inline bint find_reversal(Search* search, int centre, int* before, int* las
     """
     cdef const ProblemData* data = search.data
     cdef const Link* links = search.solution.links
-    cdef int count = data.n_neighbours, a = neighbours_of(data, centre)[below(&search.rng, min(count, 8))]
-    cdef int b = neighbours_of(data, a)[below(&search.rng, min(count, 8 << (below(&search.rng, 8) // 3 * 2)))]
+    cdef int count = data.n_neighbours, a = neighbour(search, centre, below(&search.rng, min(count, 8)))
+    cdef int b = neighbour(search, a, below(&search.rng, min(count, 8 << (below(&search.rng, 8) // 3 * 2))))
     cdef int r = search.solution.route_of[a]
     if r < 0 or search.solution.route_of[b] != r or a == b:
         return False

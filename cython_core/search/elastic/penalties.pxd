@@ -4,14 +4,18 @@
 #
 # The offset is such that one more unit at the limit costs the limit's price, its Lagrange multiplier. Feedback moves
 # the price until the level hovers just below the limit. rules/route_rules.pxd says which quantities there are.
+# The real costs of a route count as part of its penalty.
 
 from ...core.hints cimport unlikely
 from ...core.memory cimport allocate
 from ...core.problem cimport ProblemData, Stop
 from ...core.route cimport Route
 from ...core.solution cimport Solution
+from ...rules.costs cimport fixed_cost
 from ...rules.limits cimport day_offset
 from ...rules.route_rules cimport N_QUANTITIES, TIME, TIME_WARP, TRAVEL, soft_increase, soft_level, soft_limit
+from ..objective cimport TRAVEL as LESS_TRAVEL
+from ..objective cimport Goal
 
 
 cdef struct SoftLimit:
@@ -77,6 +81,8 @@ cdef inline double visit_penalty(const Penalties* penalties, int r, int node, do
     for k in range(N_QUANTITIES):
         if k == TIME or (k != TIME_WARP and own[k].stiffness + own[k].base_cost):
             cost += rise(own + k, soft_level(route, k), times * soft_increase(stop, detour, k))
+    if unlikely(data.has_costs) and route.size == (times < 0):
+        cost += times * fixed_cost(route.vehicle)
     return cost + resource_penalty(penalties, r, node, times) if unlikely(data.n_resources) else cost
 
 
@@ -107,6 +113,8 @@ cdef inline double step_penalty(const Penalties* penalties) noexcept nogil:
         for k in range(penalties.per_route):
             before = level_of(&solution.saved_routes[r], k)
             cost += rise(limits_of(penalties, r) + k, before, level_of(&solution.routes[r], k) - before)
+        if unlikely(solution.data.has_costs):
+            cost += fixed_cost(&solution.data.vehicles[r]) * ((solution.routes[r].size > 0) - (solution.saved_routes[r].size > 0))
     for k in range(solution.data.n_shared_limits if solution.data.has_shared_limits else 0):
         cost += rise(shared + k, solution.saved_shared_used[k], solution.shared_used[k] - solution.saved_shared_used[k])
     return cost
@@ -121,7 +129,7 @@ cdef inline double timing_penalty(const Penalties* penalties, int r) noexcept no
 
 
 cdef inline double route_penalty(const Penalties* penalties, int r) noexcept nogil:
-    cdef double cost = 0
+    cdef double cost = fixed_cost(&penalties.solution.data.vehicles[r]) * (penalties.solution.routes[r].size > 0)
     cdef int k
     for k in range(penalties.per_route):
         cost += rise(limits_of(penalties, r) + k, 0, level_of(&penalties.solution.routes[r], k))
@@ -150,13 +158,13 @@ cdef inline bint route_within_limits(const Penalties* penalties, int r) noexcept
 # ---- The prices
 
 cdef inline void calibrate(
-    const Penalties* penalties, double value, double weight, double time_cost, bint for_travel
+    const Penalties* penalties, double value, double weight, double time_cost, Goal goal
 ) noexcept nogil:
     """Scale the penalties to a plan that earns `value`.
 
     An excess of 1 / `weight` of a limit raises the cost of a further unit by `unit_value`. Time also costs `time_cost`
-    times its `unit_value` at any level, so that routes stay short where their limit does not bind. `for_travel`
-    makes travel cost its whole `unit_value` instead.
+    times its `unit_value` at any level, so that routes stay short where their limit does not bind. For the goal
+    TRAVEL, travel costs its whole `unit_value` instead. For all others, it costs what the vehicle pays for it.
     """
     cdef const Solution* solution = penalties.solution
     cdef const ProblemData* data = solution.data
@@ -172,8 +180,10 @@ cdef inline void calibrate(
             limit, scale = limits_of(penalties, r) + k, limits_of(penalties, r)[like].limit
             set_stiffness(limit, unit_value, weight, scale)
             limit.base_cost = 0
-            if k == (TRAVEL if for_travel else TIME):
-                limit.base_cost = unit_value * (1 if for_travel else time_cost)
+            if k == TRAVEL:
+                limit.base_cost = unit_value if goal == LESS_TRAVEL else data.vehicles[r].costs.per_travel
+            elif k == TIME and goal != LESS_TRAVEL:
+                limit.base_cost = unit_value * time_cost
         for r in range(data.n_shared_limits // data.n_resources if k >= N_QUANTITIES else 0):
             limit = limits_of(penalties, data.m) + r * data.n_resources + k - N_QUANTITIES
             set_stiffness(limit, unit_value, weight, limit.limit)

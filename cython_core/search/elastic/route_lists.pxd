@@ -2,7 +2,8 @@
 
 from libc.string cimport memset
 
-from ...core.problem cimport Problem
+from ...core.problem cimport Problem, ProblemData
+from ...rules.groups cimport Counts, clear_counts, count_visit, full_group
 from ...rules.skills cimport may_serve
 
 
@@ -21,6 +22,22 @@ cdef inline int to_route_list(Problem problem, const int* genes, int* routes) no
             count += 1
         k += 1
     return count
+
+
+cdef inline void drop_surplus(const ProblemData* data, int* routes, Counts* counts) noexcept nogil:
+    """Remove from a list of routes each stop that comes after one of its groups is full."""
+    cdef int node, k = 0, kept = 0, r = 0
+    clear_counts(data, counts)
+    while r < data.m and data.n_groups:
+        routes[kept] = node = routes[k]
+        k += 1
+        if node < 0:
+            r += 1
+        elif full_group(data, counts, node, r) != NULL:
+            continue
+        else:
+            count_visit(data, counts, node, r, 1)
+        kept += 1
 
 
 cdef inline void to_giant_tour(Problem problem, const int* routes, int* genes, unsigned char* seen) noexcept nogil:

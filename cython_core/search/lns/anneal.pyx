@@ -28,7 +28,7 @@ from .recreate cimport recreate
 from .reinsert cimport reinsert, reinsert_weighted
 from .ruin cimport ruin
 from .state cimport Insertable, RouteState, RuinParams, Search, begin_step
-from .weights cimport further_gain, scale_to_costs, set_weights
+from .weights cimport further_gain, price_for_fixed_costs, set_weights
 
 cdef int STEPS_PER_CHECK = 64  # The temperature and the penalties are updated so often.
 cdef int STEPS_PER_CALIBRATION = 1024
@@ -120,6 +120,8 @@ cdef class WindowAnnealer:
                     self.adapt_penalties(done)
                 if search.objective.goal == REQUIRED:
                     self.raise_absent_values()
+                elif search.objective.goal == TRAVEL and search.params.absence_penalty:
+                    self.adapt_absence_penalties(step == 0)
                 if not self.data.is_additive:
                     set_weights(search, done)
                 temperature = temperature_at(cooling, done) * search.visit_value
@@ -147,7 +149,7 @@ cdef class WindowAnnealer:
             search.scarcity.time_weight = 1
             return
         if search.objective.goal == COST:
-            scale_to_costs(search, visits)
+            search.travel_price = price_for_fixed_costs(search)
             search.scarcity.time_weight = 1
         elif self.data.has_capacities or self.data.n_resources:
             measure_scarcity(search)
@@ -171,6 +173,22 @@ cdef class WindowAnnealer:
             count += values[node] > 0
         for node in self.data.reachable[:self.data.n_reachable if count else 0]:  # Their mean stays at 1.
             values[node] *= count / total
+
+    cdef void adapt_absence_penalties(self, bint first) noexcept nogil:
+        """Let a search for less travel leave stops out for a while, at a penalty that rises while they are."""
+        cdef Search* search = &self.search
+        cdef double* values = search.objective.values
+        cdef double least = search.params.absence_penalty * search.visit_value
+        cdef int node
+        search.n_absent = 0
+        for node in self.data.reachable[:self.data.n_reachable]:
+            if values[node] > 0:
+                values[node] = least if first else max(values[node] * (1 - search.params.absence_decay), least)
+                search.merits[node] = 1
+                if self.solution.route_of[node] < 0:
+                    values[node] += search.params.absence_growth * least
+                    search.absent[search.n_absent] = node
+                    search.n_absent += 1
 
     cdef void adapt_penalties(self, double done) noexcept nogil:
         """Move each route's penalty so that it is on time as often as wanted. At the end, all must be so at once."""
@@ -211,8 +229,9 @@ cdef class WindowAnnealer:
         if self.search.travel_price == 0:
             return gain
         cdef Score change = score_change(self.solution)
-        if self.search.objective.goal == TRAVEL and not self.data.is_additive and earns_more(Score(0, 0, 0), change):
-            return -INFINITY
+        if self.search.objective.goal == TRAVEL and not (self.data.is_additive or self.search.params.absence_penalty):
+            if earns_more(Score(0, 0, 0), change):
+                return -INFINITY
         return gain - self.search.travel_price * change.tie_break
 
     cdef void make_feasible(self) noexcept nogil:

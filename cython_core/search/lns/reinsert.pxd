@@ -8,7 +8,7 @@ from ...core.rng cimport below, uniform
 from ...core.route cimport Route, position_of
 from ...core.solution cimport Solution, detach, score_change, value_change
 from ...rules.order cimport needs_others
-from ..objective cimport COST
+from ..objective cimport COST, TRAVEL
 from .ejection cimport eject_late_stops, net_value
 from .sites cimport Trial, chosen_insertion, insert, insert_weighted
 from .state cimport Insertable, Insertion, Search, insert_sorted
@@ -53,6 +53,8 @@ cdef inline bint reinsert_weighted(Search* search) noexcept nogil:
         )
         if candidate.removed and search.data.n_groups == 0:
             budget -= min(cost, worth) if cost == INFINITY else cost
+        elif not for_cost and search.data.n_groups == 0:
+            budget -= min(cost, worth)
         elif cost < INFINITY and search.data.n_groups == 0:
             budget += worth - cost
         if budget < 0:
@@ -77,6 +79,8 @@ cdef inline double removal_budget(Search* search) noexcept nogil:
     for k in range(search.n_candidates):
         if not search.candidates[k].removed:
             budget += search.params.new_stop_gain * search.visit_value
+            if search.objective.goal == TRAVEL:
+                budget += worth_of(search, search.candidates[k].node)
     for k in solution.changed[:solution.n_changed]:
         budget += search.routes[k].warp_price * search.routes[k].time_warp
     if search.travel_price:

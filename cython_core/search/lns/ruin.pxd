@@ -101,9 +101,11 @@ cdef inline int stop_at(const Search* search, const Route* route, int k) noexcep
 cdef inline void add_unvisited_near(Search* search, int centre, int wanted) noexcept nogil:
     cdef const int* neighbours = neighbours_of(search.data, centre)
     cdef const int* route_of = search.solution.route_of
-    if search.objective.goal == TRAVEL:
+    if search.objective.goal == TRAVEL and not search.params.absence_penalty:
         return
-    cdef double threshold = DBL_MIN if search.objective.goal == REQUIRED else merit_threshold(search)
+    cdef double threshold = DBL_MIN
+    if search.objective.goal == PRIZE or search.objective.goal == COST:
+        threshold = merit_threshold(search)
     cdef int k, node, count = 0
     for k in range(search.data.n_neighbours):  # Which stops qualify is unpredictable, so this counts without a branch.
         if count == wanted:

@@ -35,6 +35,8 @@ cdef struct RuinParams:
     double knapsack_cooling
     double absence_growth
     double absent_centre
+    double absence_penalty
+    double absence_decay
     double travel_share
     int max_new_stops
     int positions_scanned

@@ -10,7 +10,7 @@ from ...core.rng cimport below, uniform
 from ...core.route cimport Route
 from ...core.solution cimport Solution, score_change
 from ...rules.balance cimport imbalance_of, travel_weight
-from ...rules.costs cimport route_cost
+from ...rules.costs cimport fixed_cost, route_cost
 from ...rules.groups cimport shortfall_filled
 from ...rules.order cimport partner_of
 from ..objective cimport COST, PRIZE, TRAVEL
@@ -18,21 +18,18 @@ from .state cimport Search
 
 
 cdef inline double fixed_part(const Route* route) noexcept nogil:
-    return route.vehicle.costs.fixed if route.size or route.vehicle.idle_cost else 0
+    return fixed_cost(route.vehicle) if route.size else 0
 
 
-cdef inline void scale_to_costs(Search* search, int visits) noexcept nogil:
-    """Let the temperature count in the cost of a mean visit. Fixed costs count by the travel that could save them."""
+cdef inline double price_for_fixed_costs(const Search* search) noexcept nogil:
+    """A price of travel for plans whose costs are nearly all fixed. Shorter routes leave room to save a vehicle."""
     cdef const Route* route
     cdef double variable = 0, fixed = 0, travel = 0
     for route in search.solution.routes[:search.data.m]:
         variable += route_cost(route) - fixed_part(route)
         fixed += fixed_part(route)
         travel += route.travel
-    if visits and variable + fixed > 0:
-        search.visit_value = (max(variable, 0) + 0.1 * fixed) / visits
-    if travel > 0:
-        search.travel_price = max(0.1 * fixed - variable, 0) / travel
+    return max(0.1 * fixed - variable, 0) / travel if travel > 0 else 0
 
 
 cdef inline void set_weights(Search* search, double done) noexcept nogil:

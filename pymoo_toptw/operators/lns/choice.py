@@ -27,7 +27,7 @@ class Search(Enum):
 KEEPS = {
     Search.FEASIBLE: {rule.name for rule in RULES},
     Search.TIME_WARP: {rule.name for rule in RULES} - {"breaks", "duration", "pairs", "after"},
-    Search.ELASTIC: {"windows", "skills", "load", "limits", "breaks", "duration", "travel", "profiles"},
+    Search.ELASTIC: {"windows", "skills", "load", "limits", "breaks", "duration", "travel", "profiles", "distance", "costs", "groups"},
 }
 
 # The elastic search is tried where so many stops could fit into the only route, or into each of several.
@@ -60,17 +60,26 @@ class Shape(NamedTuple):
     reversible: bool
 
 
+def able_searches(encoding: Encoding) -> set[Search]:
+    """The searches that keep all the rules of a problem, in the forms that it has."""
+    arrays = encoding.arrays
+    able = {search for search, rules in KEEPS.items() if encoding.fleet.rules <= rules}
+    # Under traffic, time warp does not tell how far a route is from its limit on travel.
+    if any(vehicle.flags.needs_trial for vehicle in arrays.vehicles):
+        able.discard(Search.TIME_WARP)
+    # Links store no details, such as a distance of its own or a duration, and no value stands for `at_least`.
+    if any(vehicle.flags.has_details for vehicle in arrays.vehicles) or arrays.relations.needed_by_groups:
+        able.discard(Search.ELASTIC)
+    return able
+
+
 def suitable_searches(encoding: Encoding, shape: Shape) -> list[Search]:
     """The searches that may be the best for a problem: one, or two that the caller should race.
 
     The elastic search has 2-opt and edge assembly, which pay on long routes. The search with windows has
     tail swaps and set packing, which better settle which route takes which region, and is exact on windows.
     """
-    able = {search for search, rules in KEEPS.items() if encoding.fleet.rules <= rules}
-    if any(vehicle.flags.needs_trial for vehicle in encoding.arrays.vehicles):
-        able.discard(Search.TIME_WARP)
-    if not encoding.arrays.is_additive:
-        able.discard(Search.ELASTIC)
+    able = able_searches(encoding)
     # The time warp of a change is only an estimate at a stop with several windows.
     windows = Search.TIME_WARP if Search.TIME_WARP in able and not shape.several_windows else Search.FEASIBLE
     m = len(encoding.fleet)

@@ -65,7 +65,7 @@ class ElasticAnnealing(Annealing):
         """
         rank, totals = measure(self.encoding.compiled, genes)
         if goal is not Goal.PRIZE:
-            return rank if goal is Goal.TRAVEL else (rank[0], -totals[0])
+            return (rank[0], -totals[0]) if goal is Goal.REQUIRED else rank
         exponents = [exponent * (total > 0) for exponent, total in zip(self._exponents, totals, strict=False)]
         scale = min(self.population.price_share, MAX_EXPONENTS / (sum(exponents) + 1e-9))
         used = sum(exponent * _log(total) for exponent, total in zip(exponents, totals, strict=True))
@@ -82,7 +82,9 @@ class ElasticAnnealing(Annealing):
         return self.prices[: math.prod(self._own_shape)].reshape(self._own_shape)
 
     def _objective(self, job: Job) -> Objective:
-        return self.objectives.attainable_prize if job.goal is Goal.PRIZE else self.objectives.of(job.goal)
+        if job.goal in (Goal.PRIZE, Goal.COST):
+            return self.objectives.attainable_prize._replace(goal=job.goal)
+        return self.objectives.of(job.goal)
 
     def _build(self, search: ElasticAnnealer, job: Job, outcome: Outcome, rng: np.random.Generator) -> None:
         """Anneal a plan. If a new one misses a stop that it must have, anneal the incumbent instead."""
@@ -99,7 +101,7 @@ class ElasticAnnealing(Annealing):
             search.read(genes)
             objective = Objectives(self.encoding, genes).attainable_prize
         self._anneal(search, objective, job, NO_FOCUS, outcome)
-        needed = {Goal.REQUIRED: 0, Goal.PRIZE: 1, Goal.TRAVEL: 2}[job.goal]  # So many entries of the rank.
+        needed = {Goal.REQUIRED: 0, Goal.TRAVEL: 2}.get(job.goal, 1)  # So many entries of the rank.
         has_failed = job.start is None and search.best_rank[:needed] < objectives.rank[:needed]
         if has_failed and objectives.incumbent is not None:
             search.read(objectives.incumbent)

@@ -36,6 +36,8 @@ class RuinParams:
     # In a search for the required stops, each is worth 1 at first.
     absence_growth: float = 0.04  # A stop gains this value for every 64 steps that it is left out.
     absent_centre: float = 0.25  # Centre the ruin on a stop that is left out.
+    absence_penalty: float = 0
+    absence_decay: float = 0.01
     # Recreate
     positions_scanned: int = 32  # A stop is tried at so many positions around each site.
     positions_screened: int = 24  # The rough first look at a candidate takes so many.
@@ -53,11 +55,11 @@ class RuinParams:
     final_share: float = 0.04  # In this last part of an anneal it rises until all routes are on time.
     # Costs
     time_price: float = 0.05
-    cost_discount: float = 0.33
-    discount_share: float = 0.5
-    speculative: float = 0.3
+    cost_discount: float = 0.35
+    discount_share: float = 0.38
+    speculative: float = 0.38
     max_deficit: float = 0.5
-    new_stop_gain: float = 0.1
+    new_stop_gain: float = 0.15
     open_route: float = 0.02
     close_route: float = 0.005
     change_vehicle: float = 0.02
@@ -121,10 +123,22 @@ RUIN = {
     ),
 }
 RUIN[Goal.COST] = replace(
-    RUIN[Goal.TRAVEL], n_candidates=6, time_price=1e-4, tournament_size=0, max_warp_cost_ratio=2
+    RUIN[Goal.TRAVEL],
+    another_string=0.5,
+    max_string=5,
+    tail_swap=0.18,
+    locality_size=100,
+    n_candidates=5,
+    tournament_size=0,
+    min_sites=3,
+    blink=0.02,
+    time_price=1e-4,
+    open_route=0.12,
+    close_route=0.017,
+    reversal=0.2,
 )
 ANNEALS = {
-    Goal.COST: AnnealParams(hot=1.0, warm=0.4, cold=0.04, max_widening=1.5, long_route=math.inf),
+    Goal.COST: AnnealParams(hot=3.0, warm=0.4, cold=0.035, max_widening=1.5, long_route=math.inf),
     Goal.PRIZE: AnnealParams(),
     Goal.REQUIRED: AnnealParams(large_plan=140, long_route=math.inf, warm=0.6, cold=0.06, hot=1.3),
     Goal.TRAVEL: AnnealParams(hot=1.5, warm=0.52, cold=0.04, max_widening=1.5, long_route=math.inf),
@@ -151,6 +165,8 @@ class ElasticParams:
     speculative: float = 0.8  # Insert stops that do not pay yet, and drop those that still do not at the end.
     max_deficit: float = 0.3  # Such a stop may lose this share of its own value plus the typical one.
     reversals: int = 2  # So many 2-opt moves are tried after each step.
+    group_exchange: float = 0.15
+    alternatives: int = 1
     # Penalties. cython_core/search/elastic/penalties.pxd has the formulas.
     penalty_weight: float = 6.6  # The weight at temperature T is this times T ** -0.3.
     price_rate: float = 0.4  # Per sweep, a price moves this share of the way to what one more unit costs.
