@@ -25,6 +25,7 @@ cdef struct Detail:
     double peak_after  # The same from here on.
     double late_rate  # What a unit of delay in the arrival costs in lateness, here and at all later stops.
     double late_slack  # That rate holds for a delay of up to so much.
+    double distance  # That of the leg to the next position.
     double work  # The travel and service so far.
 
 
@@ -46,6 +47,7 @@ cdef struct Route:
     double travel
     double service
     double load
+    double max_load  # That of its vehicle, unless a search lets it be overloaded for a while.
     double* used  # One entry per resource.
 
     # Only the array store has the following. Position 0 is the start depot, and size + 1 the end depot.
@@ -95,6 +97,7 @@ cdef inline Route* allocate_arrays(list owner, const ProblemData* data, int coun
     cdef double* times = <double*>allocate(owner, count * doubles, sizeof(double))
     for k in range(count):
         routes[k].vehicle = &data.vehicles[k % data.m]
+        routes[k].max_load = routes[k].vehicle.max_load
         routes[k].max_size = data.max_visits * with_arrays
         routes[k].node = nodes + k * width
         routes[k].leg = times + k * doubles

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY
 
-from .distance cimport derive_distance, distance_after, distance_allows, distance_between, has_distances, leg_distance
+from .distance cimport distance_allows, has_distances, update_distance
 from .lateness cimport derive_lateness
 from .load cimport derive_loads, is_empty_trip_beside, is_reload
 from .order cimport first_out_of_order
@@ -20,23 +20,20 @@ cdef bint derive_details(const ProblemData* data, Route* route) noexcept nogil:
         update_times_in_traffic(route, 1, route.size, True)
         on_time = time_warp(route) == 0
     if has_distances(route.vehicle):
-        derive_distance(route)
+        update_distance(route, 0, route.size, 0)
     derive_by_position(data, route)
     return on_time and (not route.vehicle.needs_trial or keeps_timetable(route))
 
 
 cdef void update_after_insertion(const ProblemData* data, Route* route, int k) noexcept nogil:
-    cdef int before = route.node[k - 1], after = route.node[k + 1]
     if has_distances(route.vehicle):
-        route.distance += distance_between(route.vehicle, before, route.node[k], after)
-        route.distance -= leg_distance(route.vehicle, before, after) if route.size > 1 else 0
+        update_distance(route, k - 1, k, 1)
     update(data, route, k, k)
 
 
-cdef void update_after_removal(const ProblemData* data, Route* route, int k, int node) noexcept nogil:
+cdef void update_after_removal(const ProblemData* data, Route* route, int k) noexcept nogil:
     if has_distances(route.vehicle):
-        route.distance += distance_after(route, k - 1)
-        route.distance -= distance_between(route.vehicle, route.node[k - 1], node, route.node[k])
+        update_distance(route, k - 1, k - 1, -1)
     update(data, route, k, k - 1)
 
 

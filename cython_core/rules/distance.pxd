@@ -1,10 +1,10 @@
 # The distance of a route, and its limit.
 #
 # A distance that is proportional to the travel time needs nothing here: problem/vehicles.py turns its limit and its
-# cost into those of travel. Otherwise the vehicle has a second matrix, and the route stores its total.
+# cost into those of travel. Otherwise the vehicle has a second matrix, and the route stores its legs and their total.
 
 from ..core.problem cimport Vehicle, lenient, row_from, row_to
-from ..core.route cimport Route
+from ..core.route cimport Detail, Route
 
 
 cdef inline bint has_distances(const Vehicle* vehicle) noexcept nogil:
@@ -25,11 +25,19 @@ cdef inline double distance_after(const Route* route, int k) noexcept nogil:
     return leg_distance(route.vehicle, route.node[k], route.node[k + 1]) if route.size else 0
 
 
-cdef inline void derive_distance(Route* route) noexcept nogil:
+cdef inline void update_distance(Route* route, int first, int last, int moved) noexcept nogil:
+    """Look up the legs after the positions `first` to `last`. Those after them have `moved` by so many positions."""
+    cdef Detail* at = route.details
     cdef double total = 0
     cdef int k
+    for k in range(route.size, last if moved > 0 else route.size, -1):
+        at[k].distance = at[k - 1].distance
+    for k in range(last + 1, route.size + 1 if moved < 0 else 0):
+        at[k].distance = at[k + 1].distance
+    for k in range(first, last + 1):
+        at[k].distance = distance_after(route, k)
     for k in range(route.size + 1):
-        total += distance_after(route, k)
+        total += at[k].distance
     route.distance = total
 
 

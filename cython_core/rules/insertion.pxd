@@ -8,7 +8,7 @@ from ..core.problem cimport ProblemData, Profile, Stop, row_from, row_to
 from ..core.route cimport Route
 from .costs cimport opening_cost
 from .order cimport partner_of
-from .placement cimport ALONE, Placement, Scan, Weights, place_stop
+from .placement cimport ALONE, Placement, Scan, Weights, place_stop, place_stop_at
 from .route_rules cimport max_detour, may_take
 from .schedule cimport fits_schedule
 from .windows cimport fits_between
@@ -83,7 +83,7 @@ cdef inline bint cheapest_placement(
     if not may_take(data, route, node):
         return False
     if route.vehicle.has_details:
-        return may_fit(route, node, scan, weights) and place_stop(data, route, node, scan, weights, best)
+        return cheapest_with_details(data, route, node, scan, weights, best)
     if weights.allowed_warp:
         k = cheapest_late(data, route, node, scan, weights.allowed_warp, weights.warp / rate, &cost)
     else:
@@ -93,12 +93,24 @@ cdef inline bint cheapest_placement(
     return k >= 0
 
 
-cdef inline bint may_fit(const Route* route, int node, Scan scan, const Weights* weights) noexcept nogil:
-    """A filter by the vector loop. A reload on the way could be a short cut, which it does not see."""
+cdef inline bint cheapest_with_details(
+    const ProblemData* data, const Route* route, int node, Scan scan, const Weights* weights, Placement* best
+) noexcept nogil:
+    """Ask the vector loop first. Most stops fit nowhere, and for a rough answer the least detour usually will do."""
     cdef Candidate candidate = candidate_of(route, node)
-    cdef WarpBudget budget = WarpBudget(weights.allowed_warp, 0, INFINITY)
-    cdef double cost = INFINITY
-    return scan_window(&candidate, route, &budget if weights.allowed_warp else NULL, scan, &cost) >= 0
+    cdef WarpBudget budget = WarpBudget(weights.allowed_warp, weights.warp, INFINITY)
+    cdef double detour = INFINITY
+    if route.vehicle.dues != NULL:
+        return place_stop(data, route, node, scan, weights, best)
+    if route.vehicle.distances.travel == NULL and best.cost < INFINITY:  # Then a placement costs at least its detour.
+        detour = max(best.cost, 0) / (weights.travel + weights.money * route.vehicle.costs.per_travel) + DBL_MIN
+        budget.weight = 0
+    cdef int k = scan_window(&candidate, route, &budget if weights.allowed_warp else NULL, scan, &detour)
+    if k < 0:
+        return False
+    if not (scan.exact or data.has_order) and place_stop_at(data, route, node, k, False, weights, best):
+        return True
+    return place_stop(data, route, node, scan, weights, best)
 
 
 cdef inline int cheapest_on_time(

@@ -20,7 +20,12 @@ cdef inline void count_load(Route* route, const Stop* stop, int times) noexcept 
 
 cdef inline bint carries(const Route* route, double more) noexcept nogil:
     """Whether the route's total demand stays within its limit with `more`, which may be negative."""
-    return route.load + more <= load_limit(route.vehicle)
+    return route.load + more <= route.max_load
+
+
+cdef inline double overload(const Route* route, double more) noexcept nogil:
+    """The soft form: by how much the route's total demand would exceed its vehicle's limit with `more`."""
+    return max(route.load + more - load_limit(route.vehicle), 0)
 
 
 # ---- The load aboard

@@ -47,6 +47,10 @@ cdef struct Placement:
 cdef bint place_stop(
     const ProblemData* data, const Route* route, int node, Scan scan, const Weights* weights, Placement* best
 ) noexcept nogil
+# Place a stop that needs no other after position k.
+cdef bint place_stop_at(
+    const ProblemData* data, const Route* route, int node, int k, bint exact, const Weights* weights, Placement* best
+) noexcept nogil
 # Place a pickup and its delivery, anywhere on the route and without time warp. The pickup avoids position `skip`.
 cdef bint place_pair(
     const ProblemData* data, const Route* route, int pickup, int skip, const Weights* weights, Placement* best

@@ -3,10 +3,10 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from ..core.problem cimport Stop, Vehicle, drive, drive_to
+from ..core.problem cimport Due, Stop, Vehicle, drive, drive_to, row_from, row_to
 from ..core.route cimport Detail, splice_nodes
 from .costs cimport duration_cost, opening_cost
-from .distance cimport distance_after, distance_allows, distance_between, has_distances, leg_distance
+from .distance cimport distance_allows, distance_between, has_distances, leg_distance
 from .lateness cimport delay_cost, late_cost
 from .load cimport fits_aboard, is_reload, load_allows, load_allows_first, load_allows_last, may_reload
 from .order cimport first_position, partner_of
@@ -27,18 +27,24 @@ cdef struct Query:
     double end  # These three are the route's earliest end, latest departure and duration, ignoring breaks.
     double latest_departure
     double duration
+    double waiting  # The part of that duration which more work could fill.
+    double per_work  # What more work than that costs at the least.
 
 
 cdef inline Query query_of(const ProblemData* data, const Route* route, const Weights* weights) noexcept nogil:
     cdef const Vehicle* vehicle = route.vehicle
     cdef Query query = Query(
         data, route, weights, weights.travel + weights.money * vehicle.costs.per_travel,
-        weights.money * vehicle.costs.per_distance, weights.opening * opening_cost(route), -INFINITY, INFINITY, 0,
+        weights.money * vehicle.costs.per_distance, weights.opening * opening_cost(route), -INFINITY, INFINITY, 0, 0, 0,
     )
     if vehicle.needs_duration and route.size:
         query.end = route.depart[route.size] + route.leg[route.size]
         query.latest_departure = route.latest[1] - route.leg[0]
         query.duration = max(total_work(route), query.end - query.latest_departure)
+        query.waiting = query.duration - total_work(route)
+    if vehicle.needs_duration:
+        query.per_work = weights.money * vehicle.costs.per_duration
+        query.per_work += weights.duration[vehicle.person] if weights.duration != NULL else 0
     return query
 
 
@@ -94,7 +100,7 @@ cdef inline double chain_distance(const Route* route, int k, const int* chain, i
     """What a chain of one or two stops adds to the distance."""
     cdef int following = route.node[k + 1]
     cdef double more = distance_between(route.vehicle, route.node[k], chain[0], chain[1] if count > 1 else following)
-    return more + (leg_distance(route.vehicle, chain[1], following) if count > 1 else 0) - distance_after(route, k)
+    return more + (leg_distance(route.vehicle, chain[1], following) if count > 1 else 0) - route.details[k].distance
 
 
 cdef inline double duration_with(
@@ -156,26 +162,77 @@ cdef bint place_stop(
     return found
 
 
+cdef bint place_stop_at(
+    const ProblemData* data, const Route* route, int node, int k, bint exact, const Weights* weights, Placement* best
+) noexcept nogil:
+    cdef Query query = query_of(data, route, weights)
+    return place_at(&query, node, k, exact, best)
+
+
 cdef inline bint place_alone(const Query* query, int node, Scan scan, Placement* best) noexcept nogil:
+    """Take the positions in the order of a lower bound on their cost, until that reaches the cheapest feasible one."""
     cdef const Route* route = query.route
-    cdef double* costs = route.workspace.costs
-    cdef bint confirms = route.vehicle.timed or route.vehicle.needs_trial
-    cdef double bound = best.cost
-    cdef int k, cheapest = -1
-    for k in range(scan.first, scan.first + scan.count):
-        costs[k] = INFINITY
-        if k != scan.skip and (query.data.cargo == NULL or load_allows(query.data, route, k, node)):
-            costs[k] = chain_cost(query, k, &node, 1, best.cost if confirms else bound)
-            if costs[k] < bound:
-                cheapest, bound = k, costs[k]
-    while confirms and cheapest >= 0 and not is_confirmed(query, node, cheapest, scan.exact):
-        costs[cheapest], cheapest, bound = INFINITY, -1, best.cost
-        for k in range(scan.first, scan.first + scan.count):
-            if costs[k] < bound:
-                cheapest, bound = k, costs[k]
-    if cheapest >= 0:
-        best[0] = Placement(cheapest, bound, ALONE, -1)
-    return cheapest >= 0
+    cdef double* bounds = route.workspace.costs
+    cdef bint found = False
+    cdef double cost, least
+    cdef int k, end = bound_costs(query, node, scan, best.cost, bounds)
+    cdef int cheapest = 0
+    while cheapest >= 0:
+        cheapest, least = -1, best.cost
+        for k in range(scan.first, end):
+            cheapest, least = k if bounds[k] < least else cheapest, min(bounds[k], least)
+        if cheapest >= 0:
+            bounds[cheapest] = INFINITY
+            found |= place_at(query, node, cheapest, scan.exact, best)
+    return found
+
+
+cdef inline bint place_at(const Query* query, int node, int k, bint exact, Placement* best) noexcept nogil:
+    cdef const Vehicle* vehicle = query.route.vehicle
+    if query.data.cargo != NULL and not load_allows(query.data, query.route, k, node):
+        return False
+    cdef double cost = chain_cost(query, k, &node, 1, best.cost)
+    if not cost < best.cost or ((vehicle.timed or vehicle.needs_trial) and not is_confirmed(query, node, k, exact)):
+        return False
+    best[0] = Placement(k, cost, ALONE, -1)
+    return True
+
+
+cdef inline int bound_costs(const Query* query, int node, Scan scan, double bound, double* bounds) noexcept nogil:
+    """Bound the cost of a stop after each position from below. Return the position from which none is below `bound`."""
+    cdef const Route* route = query.route
+    cdef const Vehicle* vehicle = route.vehicle
+    cdef const Weights* weights = query.weights
+    cdef const Stop* stop = &vehicle.stops[node]
+    cdef const double* to_stop = row_to(&vehicle.profile, node)
+    cdef const double* from_stop = row_from(&vehicle.profile, node)
+    cdef const int* nodes = route.node
+    cdef double factor = vehicle.profile.time_factor, way_in, way_out, start, delay, warp, cost
+    cdef double money = weights.money if vehicle.dues != NULL else 0
+    cdef Due due = vehicle.dues[node] if money else Due(INFINITY, 0)
+    cdef int k, end = scan.first + scan.count
+    for k in range(scan.first, end):
+        way_in, way_out = to_stop[nodes[k]] * factor, from_stop[nodes[k + 1]] * factor
+        start = max(route.depart[k] + way_in, stop.opens)
+        delay = min(start, stop.closes) + stop.service + way_out
+        warp = max(start - stop.closes, 0) + max(delay - max(route.latest[k + 1], route.depart[k] + route.leg[k]), 0)
+        cost = query.opening + query.per_travel * (way_in + way_out - route.leg[k]) + weights.warp * warp
+        if money:
+            if money * due.rate * (route.depart[k] - due.time) > bound:
+                end = k
+                break
+            delay -= route.depart[k] + route.leg[k]
+            cost += money * (due.rate * max(start - due.time, 0) + delay * route.details[k + 1].late_rate)
+        if query.per_work:
+            cost += query.per_work * (way_in + way_out - route.leg[k] + stop.service - query.waiting)
+        bounds[k] = cost if warp <= weights.allowed_warp else INFINITY
+    if query.per_distance:
+        to_stop, from_stop = row_to(&vehicle.distances, node), row_from(&vehicle.distances, node)
+        for k in range(scan.first, end):
+            bounds[k] += query.per_distance * (to_stop[nodes[k]] + from_stop[nodes[k + 1]] - route.details[k].distance)
+    if scan.first <= scan.skip < end:
+        bounds[scan.skip] = INFINITY
+    return end
 
 
 cdef bint is_confirmed(const Query* query, int node, int k, bint exact) noexcept nogil:

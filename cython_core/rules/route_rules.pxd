@@ -73,14 +73,13 @@ cdef inline void insert_stop(const ProblemData* data, Route* route, int k, int n
 cdef inline void remove_stop(const ProblemData* data, Route* route, int k) noexcept nogil:
     """Remove the stop at position k, and update what the route stores."""
     cdef const Vehicle* vehicle = route.vehicle
-    cdef int node = route.node[k]
-    count_stop(data, route, node, -1)
+    count_stop(data, route, route.node[k], -1)
     route.travel -= route.leg[k - 1] + route.leg[k]
     close_position(route, k)
     route.leg[k - 1] = drive(vehicle, route.node[k - 1], route.node[k]) if route.size else vehicle.idle_travel
     route.travel += route.leg[k - 1]
     if unlikely(vehicle.has_details):
-        update_after_removal(data, route, k, node)
+        update_after_removal(data, route, k)
     else:
         update_times(route, k, k - 1)
     if unlikely(vehicle.timed):

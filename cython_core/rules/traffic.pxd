@@ -63,12 +63,15 @@ cdef inline double leg_time(
     if vehicle.traffic == NULL:
         return length
     cdef Road road = road_of(vehicle, origin, target)
-    cdef int period = period_at(&road, departure)
+    return time_on(&road, period_at(&road, departure), length, departure)
+
+
+cdef inline double time_on(const Road* road, int period, double length, double departure) noexcept nogil:
     cdef double way, time = length / road.speeds[period]
     if not departure + time > road.times[period + 1]:
         return time
-    way = way_by(&road, period, departure) + length
-    return time_for(&road, period_of_way(&road, way), way) - departure
+    way = way_by(road, period, departure) + length
+    return time_for(road, period_of_way(road, way), way) - departure
 
 
 cdef inline double next_leg(const Route* route, int k, double departure) noexcept nogil:
@@ -79,24 +82,31 @@ cdef inline double next_leg(const Route* route, int k, double departure) noexcep
     return leg_time(route.vehicle, origin, target, drive(route.vehicle, origin, target), departure)
 
 
-cdef inline double latest_departure(const Vehicle* vehicle, int origin, int target, double arrival) noexcept nogil:
-    cdef Road road = road_of(vehicle, origin, target)
-    cdef int period = period_at(&road, arrival)
-    cdef double length = drive(vehicle, origin, target)
+cdef inline double latest_departure(const Road* road, int period, double length, double arrival) noexcept nogil:
     cdef double way, departure = arrival - length / road.speeds[period]
     if departure >= road.times[period] or length == INFINITY:
         return departure
-    way = way_by(&road, period, arrival) - length
-    return time_for(&road, period_of_way(&road, way), way)
+    way = way_by(road, period, arrival) - length
+    return time_for(road, period_of_way(road, way), way)
+
+
+cdef inline int period_near(const Road* road, int period, double time) noexcept nogil:
+    """Do as `period_at`, given the period of the last time in a walk, which is usually still the right one."""
+    return period if road.times[period] <= time < road.times[period + 1] else period_at(road, time)
 
 
 cdef inline void update_times_in_traffic(Route* route, int first, int last, bint whole) noexcept nogil:
     """Do as `update_times` of windows.pxd, and update the legs and the travel too. With `whole`, do not stop early."""
     cdef const Vehicle* vehicle = route.vehicle
     cdef double leg, time = route.depart[first - 1]
-    cdef int k
+    cdef Road road
+    cdef int k, period = 0
+    if route.size == 0:
+        return
     for k in range(first, route.size + 2):
-        leg = next_leg(route, k - 1, time)
+        road = road_of(vehicle, route.node[k - 1], route.node[k])
+        period = period_near(&road, period, time)
+        leg = time_on(&road, period, drive(vehicle, route.node[k - 1], route.node[k]), time)
         route.travel += leg - route.leg[k - 1] if leg < INFINITY else leg
         route.leg[k - 1] = leg
         if k > route.size:
@@ -107,7 +117,9 @@ cdef inline void update_times_in_traffic(Route* route, int first, int last, bint
         route.depart[k] = time
     time = route.latest[last + 1]
     for k in range(last, 0, -1):
-        time = latest_departure(vehicle, route.node[k], route.node[k + 1], time)
+        road = road_of(vehicle, route.node[k], route.node[k + 1])
+        period = period_near(&road, period, time)
+        time = latest_departure(&road, period, drive(vehicle, route.node[k], route.node[k + 1]), time)
         time = arrive_by_warped(&vehicle.stops[route.node[k]], time)
         if time == route.latest[k] and k < last and not whole:
             break

@@ -166,5 +166,5 @@ cdef void apply_placement(Solution* solution, int node, int r, Placement placeme
     else:
         attach(solution, route.vehicle.reload_at if placement.companion == RELOAD_AFTER else node, r, placement.after + 1)
     # The first of the two may not have fitted by itself, which the updates of these totals cannot take.
-    if route.vehicle.timed or not route.travel + route.distance < INFINITY:
+    if route.vehicle.timed or not route.travel < INFINITY:
         refresh(data, route)

@@ -342,6 +342,7 @@ cdef class AcrossDepots:
 cdef inline void start_tour(Walk* walk, const Vehicle* vehicle) noexcept nogil:
     walk.last, walk.clock = vehicle.start, vehicle.departs
     walk.totals.vehicle, walk.totals.size, walk.totals.load = vehicle, 0, 0
+    walk.totals.max_load = vehicle.max_load
 
 
 cdef inline int source(Swap swap, int p) noexcept nogil:

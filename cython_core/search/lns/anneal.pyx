@@ -17,11 +17,10 @@ from ...core.solution cimport (
 )
 from ...core.tours cimport Tours
 from ...rules.insertion cimport has_avx2
-from ...rules.windows cimport time_warp
 from ..cooling cimport Cooling, progress, start_cooling, temperature_at
 from ..objective cimport COST, REQUIRED, TRAVEL, allocate_objective, read_objective, typical_value
 from ..requests cimport allocate_request
-from .ejection cimport make_route_feasible
+from .ejection cimport make_route_feasible, violation
 from .merit cimport measure_scarcity, set_merits
 from .pool cimport STOPS, Pool, add_to_pool
 from .recreate cimport recreate
@@ -83,7 +82,7 @@ cdef class WindowAnnealer:
         cdef Cooling cooling = start_cooling(steps, hot, cold, seconds, self.deadline)
         read_objective(&self.search.objective, objective)
         params.simd &= has_avx2()
-        self.search.params, self.search.allows_warp = params, params.max_warp_cost_ratio > 0
+        self.search.params, self.search.allows_warp = params, params.max_warp_cost_ratio + params.max_overload > 0
         assert not (self.search.allows_warp and (self.data.timed or self.search.objective.goal == TRAVEL))
         with nogil:
             self.restart()
@@ -101,7 +100,20 @@ cdef class WindowAnnealer:
             copy_route(self.data, &self.solution.routes[r], &self.best.routes[r])
             self.search.routes[r] = RouteState(0, 0, 0, self.search.params.initial_penalty, 0)
         self.late_routes = self.search.n_absent = 0
+        self.allow_overload()
         reindex(self.solution, self.data.m)
+
+    cdef void allow_overload(self) noexcept nogil:
+        """Let each route carry some mean demands too many. One such demand counts as much as the time of a visit."""
+        cdef const ProblemData* data = self.data
+        cdef double demand = 0
+        cdef int r, node
+        if self.search.params.max_overload and data.has_capacities and data.cargo == NULL and not data.is_additive:
+            for node in data.reachable[:data.n_reachable]:
+                demand += data.stops[node].demand / data.n_reachable
+        self.search.load_scale = data.visit_time / demand if demand else 0
+        for r in range(data.m):
+            self.solution.routes[r].max_load = data.vehicles[r].max_load + self.search.params.max_overload * demand
 
     cdef int cool(self, const Cooling* cooling) except -1 nogil:
         cdef Search* search = &self.search
@@ -251,7 +263,7 @@ cdef class WindowAnnealer:
             state = &self.search.routes[solution.changed[k]]
             self.late_routes += (state.new_time_warp > 0) - (state.time_warp > 0)
             state.time_warp = state.new_time_warp
-            assert not self.search.allows_warp or state.time_warp == time_warp(&solution.routes[solution.changed[k]])
+            assert not self.search.allows_warp or state.time_warp == violation(&self.search, &solution.routes[solution.changed[k]])
         assert matches_recomputation(solution, self.scratch, self.late_routes > 0)
         commit(solution)
         assert is_close(solution.score, summed_score(solution), 10 * self.data.m * self.data.epsilon)

@@ -6,11 +6,16 @@ from ...core.hints cimport unlikely
 from ...core.problem cimport drive
 from ...core.route cimport Route
 from ...core.solution cimport Solution, detach, drop_misplaced, refresh_shared, missed_change, value_change
-from ...rules.load cimport is_reload
+from ...rules.load cimport is_reload, overload
 from ...rules.route_rules cimport keeps_totals, refresh
 from ...rules.windows cimport time_warp, warp_saved
 from ..objective cimport REQUIRED
 from .state cimport RouteState, Search
+
+
+cdef inline double violation(const Search* search, const Route* route) noexcept nogil:
+    """A route's time warp, to which its overload counts as well."""
+    return time_warp(route) + search.load_scale * overload(route, 0) if search.load_scale else time_warp(route)
 
 
 cdef inline bint eject_late_stops(Search* search) noexcept nogil:
@@ -32,7 +37,7 @@ cdef inline bint eject_late_stops(Search* search) noexcept nogil:
             return False
         r = solution.changed[k]
         state = &search.routes[r]
-        state.new_time_warp = time_warp(&solution.routes[r])
+        state.new_time_warp = violation(search, &solution.routes[r])
         while state.new_time_warp > 0:
             worst = worst_stop(search, r, state.warp_price)
             if worst == 0:
@@ -54,12 +59,31 @@ cdef inline int worst_stop(const Search* search, int r, double warp_price) noexc
     cdef const Route* route = &search.solution.routes[r]
     cdef double value, saved, most = 0, time_per_value = 1 / warp_price
     cdef int k, worst = 0
+    if unlikely(not search.data.is_additive):
+        return worst_net_stop(search, route, warp_price)
     for k in range(1, route.size + 1):
-        value = search.objective.values[route.node[k]]
-        value = time_per_value * (net_value(search, route, k, value) if unlikely(not search.data.is_additive) else value)
+        value = search.objective.values[route.node[k]] * time_per_value
         saved = warp_saved(route, k, value + most)
         if saved - value > most:
             worst, most = k, saved - value
+    return worst
+
+
+cdef inline int worst_net_stop(const Search* search, const Route* route, double warp_price) noexcept nogil:
+    """Do as `worst_stop`, by each stop's value less its costs, and with the overload that it causes."""
+    cdef double value, saved, most = 0, excess = search.load_scale * overload(route, 0) if search.load_scale else 0
+    cdef double per_travel = search.cost_weight * route.vehicle.costs.per_detour
+    cdef bint is_late = not excess or time_warp(route) > 0
+    cdef int k, node, worst = 0
+    for k in range(1, route.size + 1):
+        node = route.node[k]
+        value, saved = search.objective.values[node], min(excess, search.load_scale * search.data.stops[node].demand)
+        saved = warp_price * (saved + warp_saved(route, k, 0) if is_late else saved)
+        # A removal saves at most twice its shorter leg, which spares most stops a look at the matrix.
+        if saved > 0 and saved - value + 2 * per_travel * min(route.leg[k - 1], route.leg[k]) > most:
+            value = net_value(search, route, k, value)
+            if saved - value > most:
+                worst, most = k, saved - value
     return worst
 
 
@@ -82,7 +106,7 @@ cdef inline void eject(Search* search, int r, int k) noexcept nogil:
         drop_misplaced(search.solution, r, search.buffer)
         refresh(search.data, &search.solution.routes[r])
         refresh_shared(search.solution)
-    search.routes[r].new_time_warp = time_warp(&search.solution.routes[r])
+    search.routes[r].new_time_warp = violation(search, &search.solution.routes[r])
 
 
 cdef inline void eject_until_on_time(Search* search, int r) noexcept nogil:

@@ -41,6 +41,8 @@ cdef inline void sort_candidates(Search* search) noexcept nogil:
         value = search.objective.values[candidate.node] if is_additive else worth_of(search, candidate.node)
         if is_additive or not is_request(search, candidate.node):
             trial = Trial(True, False, value * search.params.screening_warp_cost_ratio, INFINITY)
+            if not is_additive and search.n_forced == 0 and not search.opens_route:
+                trial.bound = (value + search.allowance) / search.detour_price
             cost = best_insertion(search, candidate.node, trial, nowhere(0)).placement.cost
         if cost == INFINITY and not candidate.removed:
             continue

@@ -8,6 +8,7 @@ from ...core.route cimport Route
 from ...core.solution cimport Solution, attach, plan_allows
 from ...rules.groups cimport count_groups
 from ...rules.insertion cimport cheapest_feasible, cheapest_placement, cheapest_with_warp, scan_around
+from ...rules.load cimport overload
 from ...rules.order cimport needs_others
 from ...rules.placement cimport ALONE, Placement, Scan, Weights
 from ..requests cimport Request, apply_placement, complete_request, open_request, place_request
@@ -62,6 +63,8 @@ cdef inline Insertion best_weighted_insertion(
     cdef const Route* route
     cdef Insertion best = nowhere(trial.bound)
     cdef Weights weights = search.weights
+    cdef Placement placement
+    cdef double excess = 0
     cdef Scan scan
     cdef int k, r, skip
     cdef int count = search.params.positions_screened if trial.screening else search.params.positions_scanned
@@ -78,8 +81,13 @@ cdef inline Insertion best_weighted_insertion(
             weights.warp = search.params.warp_weight
             if weights.money:
                 weights.warp = min(weights.warp, search.routes[r].warp_price / search.detour_price)
-        if cheapest_placement(search.data, route, node, scan, &weights, &best.placement):
-            best.route = r
+        if search.load_scale:
+            excess = overload(route, search.data.stops[node].demand) - overload(route, 0)
+            excess *= search.load_scale * search.routes[r].warp_price / search.detour_price * search.params.overload_weight
+        placement.cost = best.placement.cost - excess
+        if cheapest_placement(search.data, route, node, scan, &weights, &placement):
+            placement.cost += excess
+            best = Insertion(r, placement)
     return best
 
 

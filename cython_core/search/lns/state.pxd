@@ -52,6 +52,9 @@ cdef struct RuinParams:
     double target_on_time
     double penalty_rate
     double final_share
+    double max_overload
+    int drop
+    double overload_weight
     double time_price
     double cost_discount
     double discount_share
@@ -121,6 +124,7 @@ cdef struct Search:
 
     # These are for problems whose score is not additive. weights.pxd explains them.
     Weights weights
+    double load_scale  # A unit of overload counts as so much time warp. It is 0 if no route may be overloaded.
     double detour_price
     double cost_weight
     double fixed_weight

@@ -54,6 +54,9 @@ class RuinParams:
     penalty_rate: float = 0.018  # It changes by the factor exp(this * (target - 1 if on time else target)).
     final_share: float = 0.04  # In this last part of an anneal it rises until all routes are on time.
     # Costs
+    max_overload: float = 0
+    overload_weight: float = 1
+    drop: int = 0
     time_price: float = 0.05
     cost_discount: float = 0.35
     discount_share: float = 0.38

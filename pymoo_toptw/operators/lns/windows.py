@@ -30,7 +30,7 @@ class WindowAnnealing(Annealing):
         if not reversible:
             self.ruin = {goal: replace(each, reversal=0) for goal, each in self.ruin.items()}
         if not time_warp:
-            self.ruin = {goal: replace(each, max_warp_cost_ratio=0) for goal, each in self.ruin.items()}
+            self.ruin = {goal: replace(each, max_warp_cost_ratio=0, max_overload=0) for goal, each in self.ruin.items()}
 
     def run(self, job: Job, seed: int, pool_rows: int, deadline: Deadline) -> Outcome:
         genes = self._first_plan(job)
