@@ -171,7 +171,7 @@ cdef inline int missed_change(const Solution* solution) noexcept nogil:
 
 
 cdef inline double imbalance_change(const Solution* solution) noexcept nogil:
-    """What the present step has added to the measure of rules/balance.pxd. It leaves the new hours in their second row."""
+    """What the present step has added to the measure of rules/balance.pxd. The new hours go in the second row."""
     cdef const ProblemData* data = solution.data
     cdef double more, change = 0
     cdef double* hours = solution.hours + data.n_people

@@ -28,7 +28,8 @@ cdef int RESERVE_POSITIONS = 2_000_000
 cdef class Tours:
     def __cinit__(self, Problem problem not None, bint reserve):
         cdef int customers = problem.customers.shape[0]
-        cdef int positions = (problem.data.max_visits + ARRAY_MARGIN) * (1 + problem.data.n_stages + 2 * problem.data.has_details)
+        cdef int rows = 1 + problem.data.n_stages + 2 * problem.data.has_details
+        cdef int positions = (problem.data.max_visits + ARRAY_MARGIN) * rows
         self.problem, self.data, self.memory = problem, &problem.data, []
         self.limit = self.data.m
         if reserve:

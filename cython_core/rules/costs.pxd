@@ -25,6 +25,10 @@ cdef inline double fixed_cost(const Vehicle* vehicle) noexcept nogil:
     return 0 if vehicle.idle_cost else vehicle.costs.fixed
 
 
+cdef inline double paid_fixed_cost(const Route* route) noexcept nogil:
+    return fixed_cost(route.vehicle) if route.size else 0
+
+
 cdef inline double opening_cost(const Route* route) noexcept nogil:
     """The fixed cost that one more stop brings about."""
     return 0 if route.size else fixed_cost(route.vehicle)

@@ -6,7 +6,7 @@
 
 from libc.math cimport INFINITY, fabs
 
-from ..core.problem cimport MAX_STAGES, Break, BreakMove, Stop, Vehicle, drive
+from ..core.problem cimport MAX_STAGES, Break, BreakMove, Stop, Vehicle, drive, lenient
 from ..core.route cimport Route
 from .traffic cimport Road, period_at, period_of_way, road_of, time_for, way_by
 
@@ -37,6 +37,11 @@ cdef inline bint is_at_most(Linear a, Linear b, double* reach) noexcept nogil:
     return a.value <= b.value
 
 
+cdef inline bint meets(Linear time, double limit, double* reach) noexcept nogil:
+    """Whether a time is within a limit that includes the tolerance. A piece ends where the tolerance begins."""
+    return is_at_most(time, constant(limit / lenient(1)), reach) or is_at_most(time, constant(limit), reach)
+
+
 cdef inline Linear later_of(Linear a, Linear b, double* reach) noexcept nogil:
     return b if is_at_most(a, b, reach) else a
 
@@ -49,7 +54,7 @@ cdef inline Linear serve_stop(const Stop* stop, Linear arrival, double* reach) n
     """The departure from a stop, which is infinite if it has closed."""
     cdef int k
     for k in range(stop.n_windows):
-        if is_at_most(arrival, constant(stop.windows[2 * k + 1]), reach):
+        if meets(arrival, stop.windows[2 * k + 1], reach):
             return shifted(later_of(arrival, constant(stop.windows[2 * k]), reach), stop.service)
     return constant(INFINITY)
 
@@ -118,7 +123,7 @@ cdef inline Leg add_breaks(
     cdef const Vehicle* vehicle = route.vehicle
     cdef const Break* rest
     cdef Linear first, ready
-    if not is_at_most(clock, constant(move.latest), reach):
+    if not meets(clock, move.latest, reach):
         return Leg(constant(INFINITY), 0)
     if vehicle.traffic == NULL:
         return Leg(later_of(shifted(leg.ready, move.duration), constant(move.ends), reach), leg.travel)
@@ -156,7 +161,7 @@ cdef inline Linear end_of_route(const Route* route, double not_before, double* r
             clock[s] = ready[s]
             if k < route.size and ready[s].value < INFINITY:
                 clock[s] = serve_stop(&vehicle.stops[route.node[k + 1]], ready[s], reach)
-            if not is_at_most(clock[s], constant(vehicle.stages[s].returns), reach):
+            if not meets(clock[s], vehicle.stages[s].returns, reach):
                 clock[s] = constant(INFINITY)
     for s in range(vehicle.n_stages):
         end = earlier_of(end, clock[s], reach)

@@ -30,7 +30,7 @@ cdef inline bint is_pickup(const ProblemData* data, int node) noexcept nogil:
 
 
 cdef inline int first_position(const ProblemData* data, const Route* route, int node, int ignored) noexcept nogil:
-    """The first position after which a stop follows all its predecessors but `ignored`, or -1 if the route lacks one."""
+    """The first position after which a stop follows all its predecessors but `ignored`, or -1 if one is missing."""
     cdef int i, k, first = 0
     if data.has_order:
         for i in range(data.predecessors.first[node], data.predecessors.first[node + 1]):

@@ -174,7 +174,7 @@ cdef inline bint place_alone(const Query* query, int node, Scan scan, Placement*
     cdef const Route* route = query.route
     cdef double* bounds = route.workspace.costs
     cdef bint found = False
-    cdef double cost, least
+    cdef double least
     cdef int k, end = bound_costs(query, node, scan, best.cost, bounds)
     cdef int cheapest = 0
     while cheapest >= 0:
@@ -246,7 +246,7 @@ cdef bint is_confirmed(const Query* query, int node, int k, bint exact) noexcept
 
 
 cdef inline bint has_time_for(const Route* route, int k, int node) noexcept nogil:
-    """A filter for routes under traffic: whether the work with one more stop is within its bound at the highest speed."""
+    """A filter for routes under traffic: whether the work with one more stop fits at the highest speed."""
     cdef const Vehicle* vehicle = route.vehicle
     cdef double work = drive_to(vehicle, route.node[k], node) + drive(vehicle, node, route.node[k + 1])
     cdef int p
@@ -313,7 +313,8 @@ cdef bint place_pair(
     """
     cdef const Vehicle* vehicle = route.vehicle
     cdef int k, delivery = data.partner[pickup]
-    cdef int first = first_position(data, route, pickup, -1), first_delivery = first_position(data, route, delivery, pickup)
+    cdef int first = first_position(data, route, pickup, -1)
+    cdef int first_delivery = first_position(data, route, delivery, pickup)
     if min(first, first_delivery) < 0 or route.size + 2 > route.max_size:
         return False
     cdef Query query = query_of(data, route, weights)
@@ -363,7 +364,8 @@ cdef bint place_delivery(
     cdef const Route* route = query.route
     cdef const Vehicle* vehicle = route.vehicle
     cdef int j, delivery = query.data.partner[pickup]
-    cdef double arrival, clock = leave(&vehicle.stops[pickup], arrival_from(vehicle, route.node[k], pickup, route.depart[k]))
+    cdef double arrival = arrival_from(vehicle, route.node[k], pickup, route.depart[k])
+    cdef double clock = leave(&vehicle.stops[pickup], arrival)
     cdef bint found = False
     arrival = arrival_from(vehicle, pickup, route.node[k + 1], clock)
     for j in range(k + 1, route.size + 1):

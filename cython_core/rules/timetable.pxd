@@ -1,6 +1,7 @@
 # The timetable of a route whose cost or feasibility depends on when it leaves, or on where it takes its breaks.
 # This takes several walks along the route, so it is only done when a route's score or verdict is asked for.
 
+from ..core.problem cimport lenient
 from ..core.route cimport Route
 
 
@@ -14,4 +15,5 @@ cdef bint keeps_timetable(Route* route) noexcept nogil
 cdef inline double estimated_duration(const Route* route) noexcept nogil:
     """The shortest duration by the stored times. It is exact without breaks, traffic and several windows at a stop."""
     cdef double end = route.depart[route.size] + route.leg[route.size]
-    return max(route.travel + route.service, end - (route.latest[1] - route.leg[0]))
+    # The latest times include the tolerance of the windows, so the end gets it too.
+    return max(route.travel + route.service, lenient(end) - (route.latest[1] - route.leg[0]))

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY
 
 from ..core.problem cimport BreakMove, Stage, Vehicle, lenient
+from .costs cimport pays_for_duration
 from .lateness cimport late_cost
 from .linear_time cimport Leg, Linear, add_breaks, constant, drive_leg, end_of_route, serve_stop
 from .travel cimport travel_limit
@@ -34,7 +35,6 @@ cdef struct Labels:
 cdef bint update_timetable(Route* route) noexcept nogil:
     cdef const Vehicle* vehicle = route.vehicle
     cdef Departure chosen = Departure(vehicle.departs, INFINITY)
-    cdef bint pays_for_duration = vehicle.costs.per_duration > 0 or vehicle.costs.n_overtime > 0
     route.has_timetable = True
     if route.size == 0:
         return True
@@ -48,7 +48,7 @@ cdef bint update_timetable(Route* route) noexcept nogil:
             route.duration = chosen.duration
     if vehicle.traffic == NULL and vehicle.dues == NULL:
         return True
-    if not pays_for_duration:
+    if not pays_for_duration(vehicle):
         chosen = earliest_departure(route)
     if chosen.time == INFINITY:
         return False
@@ -90,7 +90,7 @@ cdef Departure earliest_departure(const Route* route) noexcept nogil:
         if end.value == INFINITY:
             return Departure(INFINITY, limit)
         delay = max(end.value - time - limit, 0) / (1 - end.slope) if end.slope < 1 - TOLERANCE else 0
-        delay = min(delay, within(reach, end))
+        delay = min(delay, reach)
         if end.value + end.slope * delay <= lenient(time + delay + limit):
             return Departure(time + delay, limit)
         time = max(time + reach + STEP * end.value, end.value - limit)
@@ -109,7 +109,7 @@ cdef Departure shortest_departure(const Route* route) noexcept nogil:
         end = end_of_route(route, time, &reach)
         if end.value == INFINITY:
             break
-        delay = within(reach, end) if end.slope < 1 - TOLERANCE and reach < INFINITY else 0
+        delay = reach if end.slope < 1 - TOLERANCE and reach < INFINITY else 0
         duration = end.value - time - (1 - end.slope) * delay
         if duration < best.duration * (1 - TOLERANCE):
             best = Departure(time + delay, duration)
@@ -117,11 +117,6 @@ cdef Departure shortest_departure(const Route* route) noexcept nogil:
         if route.vehicle.traffic == NULL:
             time = first_promising(route, time, end.value, best.duration)
     return best
-
-
-cdef inline double within(double reach, Linear end) noexcept nogil:
-    """The longest delay that rounding errors cannot push past the end of its piece."""
-    return max(reach - 10 * STEP * end.value, 0)
 
 
 cdef double first_promising(const Route* route, double time, double end, double duration) noexcept nogil:
@@ -169,20 +164,20 @@ cdef void extend_labels(const Route* route, int k, const Labels* labels, Labels*
     cdef const Label* label
     cdef const BreakMove* move
     cdef double reach = 0
-    cdef Leg direct
+    cdef Leg direct, rested
     extended.count = 0
     for label in labels.items[:labels.count]:
         direct = drive_leg(route, k, constant(label.time), &reach)
         arrive(route, k + 1, label, label.stage, direct, extended)
         for move in route.vehicle.break_moves[:route.vehicle.n_break_moves]:
             if move.before == label.stage:
-                arrive(
-                    route, k + 1, label, move.after, add_breaks(route, k, constant(label.time), direct, move, &reach),
-                    extended,
-                )
+                rested = add_breaks(route, k, constant(label.time), direct, move, &reach)
+                arrive(route, k + 1, label, move.after, rested, extended)
 
 
-cdef inline void arrive(const Route* route, int k, const Label* label, int stage, Leg leg, Labels* labels) noexcept nogil:
+cdef inline void arrive(
+    const Route* route, int k, const Label* label, int stage, Leg leg, Labels* labels
+) noexcept nogil:
     cdef const Vehicle* vehicle = route.vehicle
     cdef Label new = Label(stage, leg.ready.value, label.lateness, label.travel + leg.travel)
     cdef double reach = 0

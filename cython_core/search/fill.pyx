@@ -79,8 +79,8 @@ cdef void mark_beside(
     cdef double travel
     cdef const int* stops = neighbours_of(data, origin)
     # If even the last neighbour is too far away, so is every other stop. Depots have no neighbours.
-    travel = min(drive(vehicle, origin, stops[count - 1]), drive(vehicle, stops[count - 1], origin))
-    if k == 0 or travel <= time or vehicle.profile.travel != data.profile.travel:
+    travel = min(drive(vehicle, origin, stops[count - 1]), drive(vehicle, stops[count - 1], origin)) if k else time
+    if travel <= time or vehicle.profile.travel != data.profile.travel:
         stops, count = data.reachable, data.n_reachable
     for node in stops[:count]:
         if not near[node]:

@@ -21,7 +21,9 @@ cdef int allocate_request(Request* request, list owner, const ProblemData* data)
 # List the request of an unvisited stop, and let it try all routes.
 cdef void open_request(Request* request, const Solution* solution, int node) noexcept nogil
 # Find the cheapest placement of the request's first stop, if it costs less than `bound`. Its route is in `request`.
-cdef Placement place_request(Request* request, const Solution* solution, const Weights* weights, double bound) noexcept nogil
+cdef Placement place_request(
+    Request* request, const Solution* solution, const Weights* weights, double bound
+) noexcept nogil
 # Insert the request, beginning with that placement, if the whole costs less than `bound`. Return whether it did.
 cdef bint complete_request(
     Request* request, Solution* solution, Placement first, const Weights* weights, double bound

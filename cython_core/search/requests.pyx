@@ -49,7 +49,9 @@ cdef void list_in_order(Request* request, const Solution* solution, int node) no
     request.size += 1
 
 
-cdef Placement place_request(Request* request, const Solution* solution, const Weights* weights, double bound) noexcept nogil:
+cdef Placement place_request(
+    Request* request, const Solution* solution, const Weights* weights, double bound
+) noexcept nogil:
     cdef Placement best = Placement(-1, bound, ALONE, -1)
     cdef int r, skip, filled, most_filled = 0, only = required_route(request, solution)
     cdef Placement trial
@@ -163,8 +165,10 @@ cdef void apply_placement(Solution* solution, int node, int r, Placement placeme
         return
     if placement.companion == DELIVERY:
         attach(solution, data.partner[node], r, placement.delivery_after + 1)
+    elif placement.companion == RELOAD_AFTER:
+        attach(solution, route.vehicle.reload_at, r, placement.after + 1)
     else:
-        attach(solution, route.vehicle.reload_at if placement.companion == RELOAD_AFTER else node, r, placement.after + 1)
+        attach(solution, node, r, placement.after + 1)
     # The first of the two may not have fitted by itself, which the updates of these totals cannot take.
     if route.vehicle.timed or not route.travel < INFINITY:
         refresh(data, route)

@@ -104,7 +104,7 @@ class Arrays:
 
 
 def _people(fleet: Fleet) -> list[int]:
-    """Routes are of one person if they have the same name on different days. One person's days count apart."""
+    """Number the people who drive the routes. If there is only one, its days are balanced instead."""
     seen, people = Counter[tuple[str | None, int | None]](), dict[tuple[str | None, int], int]()
     indices = []
     for vehicle in fleet.vehicles:
@@ -179,7 +179,7 @@ def _in_order_of_time(arrays: Arrays, stops: NDArray[np.intp]) -> NDArray[np.int
 
 
 def _shortest_legs(arrays: Arrays, vehicles: list[PreparedVehicle], nearest: Floats) -> Floats:
-    """Bound the time from each stop to the next entry of a route. `nearest` is that by the instance's matrix."""
+    """Bound the leg from each stop to the next entry of a route. `nearest` is by the instance's matrix."""
     stops, least = arrays.stops, np.full(len(arrays.stops), math.inf)
     by_matrix = {id(arrays.travel): nearest}
     for vehicle in vehicles:
@@ -207,7 +207,7 @@ def _max_visits(
 
 
 def _max_route_travel(vehicles: list[PreparedVehicle], max_visits: int, slowest: float) -> float:
-    """Bound the travel of one feasible route. Traffic slows it to at worst the share `slowest` of its speed."""
+    """Bound the travel of one feasible route. Traffic leaves it at least the share `slowest` of its speed."""
     matrices = {id(vehicle.travel.rows): vehicle.travel.rows for vehicle in vehicles}
     longest = {key: largest_finite(matrix) * (max_visits + 1) / slowest for key, matrix in matrices.items()}
     return max(min(longest[id(v.travel.rows)] * v.time_factor, max(v.max_work, 0)) for v in vehicles)

@@ -120,9 +120,9 @@ class PlanEditor:
 
     def places(self, stop: int) -> list[Place]:
         """Everywhere that a stop fits, cheapest first. A visited stop is taken from where it is."""
-        return sorted(
-            map(Place._make, self._editor.places(self._customer(stop))), key=lambda place: place.detour
-        )
+        stop = self._customer(stop)
+        places = self._editor.places(stop) if self.problem.fleet.reachable[stop] else []
+        return sorted(map(Place._make, places), key=lambda place: place.detour)
 
     def best_place(self, stop: int) -> Place | None:
         """The cheapest of `places`, or None. For an unvisited stop it takes one pass over the routes."""
@@ -150,7 +150,8 @@ class PlanEditor:
             fits = [place.position for place in self.places(stop) if place.route == route]
             return bool(fits) and self._editor.insert(stop, route, fits[0])
         others = len(self._editor.stops(route)) - (self._editor.route(stop) == route)
-        return self._editor.insert(stop, route, checks.whole("position", position, 0, others))
+        position = checks.whole("position", position, 0, others)
+        return bool(self.problem.fleet.reachable[stop]) and self._editor.insert(stop, route, position)
 
     def remove(self, stop: int) -> bool:
         """Take a stop out, with those that need it. That makes its route late if the direct way is slower."""
@@ -165,6 +166,8 @@ class PlanEditor:
         if self._editor.route(visited) < 0:
             label = self.problem.instance.label
             raise ValueError(f"neither {label(visited)} nor {label(other)} is visited")
+        if not self.problem.fleet.reachable[other]:
+            return False
         return visited == other or self._editor.exchange(visited, other)
 
     def _customer(self, stop: int) -> int:

@@ -100,7 +100,7 @@ class Encoding:
         return self.scores(genes[None]).ranks()[0]
 
     def has_everything(self, rank: Rank) -> bool:
-        """Whether a plan serves every required stop and collects every prize that some plan could, at no cost."""
+        """Whether a plan serves every required stop and earns all that any plan could, at no cost."""
         return rank[:2] == (0, self._all_ticks)
 
     def split(self, genes: Genes, *, reserve: bool = False) -> list[list[int]]:
@@ -133,7 +133,7 @@ class Encoding:
 
 
 def _most_ticks(arrays: Arrays) -> int:
-    """Bound the prize of a plan. A group that shares no stop with an earlier one gives up its lowest prizes."""
+    """Bound the prize of a plan. Groups that do not overlap give up their lowest prizes."""
     total, counted = int(arrays.ticks.sum()), np.zeros(len(arrays.ticks), dtype=bool)
     groups, quotas = arrays.relations.groups, arrays.relations.quotas
     for group, end in zip(groups, [*(each.first_quota for each in groups[1:]), len(quotas)], strict=False):

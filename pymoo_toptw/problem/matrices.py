@@ -88,7 +88,7 @@ class Matrices:
 
 
 def _ratio(distance: Floats, travel: Floats) -> float | None:
-    """The factor by which one matrix is a positive multiple of another, or None. Missing arcs do not count."""
+    """The positive factor between two matrices, or None if there is none. Missing arcs do not count."""
     if distance is travel:
         return 1.0
     ratio = None

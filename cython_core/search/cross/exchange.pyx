@@ -168,7 +168,8 @@ cdef class Exchange:
         cdef const Vehicle* vehicle = a.vehicle
         cdef const PrefixSums* sa = &self.sums_a
         cdef const PrefixSums* sb = &self.sums_b
-        cdef int la, lb, last = a.node[i], most = sa.movable[i], longest_a = most if same_level or self.data.has_costs else 0
+        cdef int la, lb, last = a.node[i], most = sa.movable[i]
+        cdef int longest_a = most if same_level or self.data.has_costs else 0
         cdef bint walked_b = False  # The chain of a is only walked into b once a move looks worthwhile.
         cdef Move move
         cdef double change, clock = a.depart[i], walked = 0

@@ -119,7 +119,9 @@ cdef class ElasticAnnealer:
                 limit += factor * limits_of(self.penalties, k)[<int>TIME].limit
             for k in range(order.shape[0]):
                 node, cost, after = order[k], INFINITY, -1
-                if self.solution.route_of[node] >= 0 or full_group(self.data, &self.solution.counts, node, k % self.data.m):
+                if self.solution.route_of[node] >= 0:
+                    continue
+                if full_group(self.data, &self.solution.counts, node, k % self.data.m) != NULL:
                     continue
                 if k < self.data.m and may_serve(&self.data.vehicles[k], node):
                     after = head_of(self.data, k)

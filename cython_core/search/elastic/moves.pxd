@@ -141,7 +141,9 @@ cdef inline bint make_room(Search* search, int node) noexcept nogil:
     cdef const Group* group = full_group(search.data, &solution.counts, node, r)
     if group == NULL:
         return True
-    if search.n_gaps >= MAX_GAPS - 1 - search.params.max_strings or uniform(&search.rng) >= search.params.group_exchange:
+    if search.n_gaps + search.params.max_strings + 1 >= MAX_GAPS:
+        return False
+    if uniform(&search.rng) >= search.params.group_exchange:
         return False
     holder = counted_stop(search.data, group, solution.route_of, r, below(&search.rng, group.size))
     if holder < 0:
@@ -244,7 +246,8 @@ cdef inline void exchange_in_place(Search* search) noexcept nogil:
         vehicle, group = &data.vehicles[r], group_of(data, node, 0)
         least = solution.links[before].leg + solution.links[node].leg
         for other in group.stops[:min(group.size, MAX_EXCHANGED)]:
-            legs = drive(vehicle, solution.links[before].node, other) + drive_to(vehicle, other, solution.links[node].next_node)
+            legs = drive(vehicle, solution.links[before].node, other)
+            legs += drive_to(vehicle, other, solution.links[node].next_node)
             if legs < least and solution.route_of[other] < 0 and may_serve(vehicle, other):
                 if search.objective.values[other] >= search.objective.values[node]:
                     best, least = other, legs
@@ -334,7 +337,7 @@ cdef inline int cheapest_of(const Search* search, int node, const int* places, i
 # ---- 2-opt
 
 cdef inline int neighbour(const Search* search, int node, int k) noexcept nogil:
-    """A stop's k-th neighbour. Groups leave most stops unvisited, so with those it is the next visited one from there."""
+    """A stop's k-th neighbour. Groups leave most stops unvisited, so with those it is a visited one further on."""
     cdef const int* neighbours = neighbours_of(search.data, node)
     if unlikely(search.data.n_groups):
         k = min(2 * k, search.data.n_neighbours - 1)

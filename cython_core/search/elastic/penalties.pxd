@@ -11,7 +11,7 @@ from ...core.memory cimport allocate
 from ...core.problem cimport ProblemData, Stop
 from ...core.route cimport Route
 from ...core.solution cimport Solution
-from ...rules.costs cimport fixed_cost
+from ...rules.costs cimport fixed_cost, paid_fixed_cost
 from ...rules.limits cimport day_offset
 from ...rules.route_rules cimport N_QUANTITIES, TIME, TIME_WARP, TRAVEL, soft_increase, soft_level, soft_limit
 from ..objective cimport TRAVEL as LESS_TRAVEL
@@ -114,7 +114,7 @@ cdef inline double step_penalty(const Penalties* penalties) noexcept nogil:
             before = level_of(&solution.saved_routes[r], k)
             cost += rise(limits_of(penalties, r) + k, before, level_of(&solution.routes[r], k) - before)
         if unlikely(solution.data.has_costs):
-            cost += fixed_cost(&solution.data.vehicles[r]) * ((solution.routes[r].size > 0) - (solution.saved_routes[r].size > 0))
+            cost += paid_fixed_cost(&solution.routes[r]) - paid_fixed_cost(&solution.saved_routes[r])
     for k in range(solution.data.n_shared_limits if solution.data.has_shared_limits else 0):
         cost += rise(shared + k, solution.saved_shared_used[k], solution.shared_used[k] - solution.saved_shared_used[k])
     return cost
@@ -129,7 +129,7 @@ cdef inline double timing_penalty(const Penalties* penalties, int r) noexcept no
 
 
 cdef inline double route_penalty(const Penalties* penalties, int r) noexcept nogil:
-    cdef double cost = fixed_cost(&penalties.solution.data.vehicles[r]) * (penalties.solution.routes[r].size > 0)
+    cdef double cost = paid_fixed_cost(&penalties.solution.routes[r])
     cdef int k
     for k in range(penalties.per_route):
         cost += rise(limits_of(penalties, r) + k, 0, level_of(&penalties.solution.routes[r], k))

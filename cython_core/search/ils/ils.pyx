@@ -112,7 +112,7 @@ cdef class IteratedSearch:
                 self.keep_if_it_pays()
 
     cdef bint keep_if_it_pays(self) noexcept nogil:
-        """Commit an insertion unless it loses. The first stop of a route may lose, as the next ones can make up for it."""
+        """Commit an insertion unless it loses. In every other iteration, the first stop of a route may lose."""
         cdef Solution* solution = self.solution
         cdef bint opens = solution.n_changed and solution.saved_routes[solution.changed[0]].size == 0
         if earns_more(score_change(solution), Score(0, 0, 0)) or (opens and self.iterations % 2):

@@ -241,9 +241,8 @@ cdef class WindowAnnealer:
         if self.search.travel_price == 0:
             return gain
         cdef Score change = score_change(self.solution)
-        if self.search.objective.goal == TRAVEL and not (self.data.is_additive or self.search.params.absence_penalty):
-            if earns_more(Score(0, 0, 0), change):
-                return -INFINITY
+        if self.search.objective.goal == TRAVEL and self.data.has_costs and earns_more(Score(0, 0, 0), change):
+            return -INFINITY
         return gain - self.search.travel_price * change.tie_break
 
     cdef void make_feasible(self) noexcept nogil:

@@ -6,7 +6,7 @@ from libc.math cimport INFINITY
 from ...core.problem cimport ProblemData, travel_time
 from ...core.rng cimport below, uniform
 from ...core.route cimport Route, position_of
-from ...core.solution cimport Solution, detach, score_change, value_change
+from ...core.solution cimport Solution, detach, score_change
 from ...rules.order cimport needs_others
 from ..objective cimport COST, TRAVEL
 from .ejection cimport eject_late_stops, net_value
@@ -37,8 +37,8 @@ cdef inline bint reinsert_weighted(Search* search) noexcept nogil:
     """Do as `reinsert` where the score is not additive, and return whether the plan may be kept."""
     cdef Insertable* candidate
     cdef double worth, cost, budget = removal_budget(search)
-    cdef double max_warp_cost = search.params.max_warp_cost_ratio * search.visit_value
-    cdef bint for_cost = search.objective.goal == COST
+    cdef Trial trial = Trial(False, True, search.params.max_warp_cost_ratio * search.visit_value, INFINITY)
+    cdef bint expected, for_cost = search.objective.goal == COST
     cdef int speculative = 0
     draw_allowance(search)
     sort_removed(search)
@@ -46,17 +46,11 @@ cdef inline bint reinsert_weighted(Search* search) noexcept nogil:
         worth = worth_of(search, candidate.node)
         if search.solution.route_of[candidate.node] >= 0 or (worth == 0 and not (for_cost and search.allowance)):
             continue
-        # The budget counts on the removed stops coming back, and on a gain from each new one that is still to come.
-        cost = insert_weighted(
-            search, candidate.node, worth,
-            Trial(False, candidate.removed, max_warp_cost, budget / search.detour_price if candidate.removed else INFINITY),
-        )
-        if candidate.removed and search.data.n_groups == 0:
-            budget -= min(cost, worth) if cost == INFINITY else cost
-        elif not for_cost and search.data.n_groups == 0:
-            budget -= min(cost, worth)
-        elif cost < INFINITY and search.data.n_groups == 0:
-            budget += worth - cost
+        # A removed stop is expected back, and so is any stop in a search for less travel.
+        expected = candidate.removed or not for_cost
+        trial.all_sites, trial.bound = candidate.removed, budget / search.detour_price if expected else INFINITY
+        cost = insert_weighted(search, candidate.node, worth, trial)
+        budget -= cost - worth * (not expected) if cost < INFINITY else worth * expected
         if budget < 0:
             return False
         if worth < cost < INFINITY:

@@ -83,7 +83,8 @@ cdef inline Insertion best_weighted_insertion(
                 weights.warp = min(weights.warp, search.routes[r].warp_price / search.detour_price)
         if search.load_scale:
             excess = overload(route, search.data.stops[node].demand) - overload(route, 0)
-            excess *= search.load_scale * search.routes[r].warp_price / search.detour_price * search.params.overload_weight
+            excess *= search.params.overload_weight * search.load_scale
+            excess *= search.routes[r].warp_price / search.detour_price
         placement.cost = best.placement.cost - excess
         if cheapest_placement(search.data, route, node, scan, &weights, &placement):
             placement.cost += excess
@@ -115,7 +116,7 @@ cdef inline bint is_request(const Search* search, int node) noexcept nogil:
 
 
 cdef inline double insert_weighted(Search* search, int node, double worth, Trial trial) noexcept nogil:
-    """Insert a candidate if it pays within the step's allowance. Return what that cost in units of value, or infinity."""
+    """Insert a candidate if it pays within the step's allowance. Return its cost as a value, or infinity."""
     cdef Insertion best
     cdef double cost
     if search.n_forced == 0 and search.opened < 0:

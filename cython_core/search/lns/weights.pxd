@@ -8,17 +8,13 @@ from libc.math cimport INFINITY, log
 from ...core.problem cimport ProblemData
 from ...core.rng cimport below, uniform
 from ...core.route cimport Route
-from ...core.solution cimport Solution, score_change
+from ...core.solution cimport Solution
 from ...rules.balance cimport imbalance_of, travel_weight
-from ...rules.costs cimport fixed_cost, route_cost
+from ...rules.costs cimport paid_fixed_cost, route_cost
 from ...rules.groups cimport shortfall_filled
 from ...rules.order cimport partner_of
 from ..objective cimport COST, PRIZE, TRAVEL
 from .state cimport Search
-
-
-cdef inline double fixed_part(const Route* route) noexcept nogil:
-    return fixed_cost(route.vehicle) if route.size else 0
 
 
 cdef inline double price_for_fixed_costs(const Search* search) noexcept nogil:
@@ -26,8 +22,8 @@ cdef inline double price_for_fixed_costs(const Search* search) noexcept nogil:
     cdef const Route* route
     cdef double variable = 0, fixed = 0, travel = 0
     for route in search.solution.routes[:search.data.m]:
-        variable += route_cost(route) - fixed_part(route)
-        fixed += fixed_part(route)
+        variable += route_cost(route) - paid_fixed_cost(route)
+        fixed += paid_fixed_cost(route)
         travel += route.travel
     return max(0.1 * fixed - variable, 0) / travel if travel > 0 else 0
 
@@ -58,14 +54,15 @@ cdef inline void set_weights(Search* search, double done) noexcept nogil:
 cdef inline void weigh_hours(Search* search) noexcept nogil:
     """Find what more work for each person adds to the tie-break. The step's changes count by their work alone."""
     cdef const Solution* solution = search.solution
-    cdef const Route* route
+    cdef const Route* new
+    cdef const Route* old
     cdef int r, count = search.data.n_people
     cdef double* hours = search.hour_weights + count
     for r in range(count):
         hours[r] = solution.hours[r]
     for r in solution.changed[:solution.n_changed]:
-        route = &solution.saved_routes[r]
-        hours[route.vehicle.person] += solution.routes[r].travel + solution.routes[r].service - route.travel - route.service
+        new, old = &solution.routes[r], &solution.saved_routes[r]
+        hours[new.vehicle.person] += new.travel + new.service - old.travel - old.service
     for r in range(count):
         search.hour_weights[r] = imbalance_of(search.data, hours, r, search.visit_time) / search.visit_time
 
@@ -101,6 +98,6 @@ cdef inline double further_gain(const Search* search) noexcept nogil:
     cdef int r
     for r in solution.changed[:solution.n_changed if search.cost_weight else 0]:
         new, old = &solution.routes[r], &solution.saved_routes[r]
-        fixed = fixed_part(new) - fixed_part(old)
+        fixed = paid_fixed_cost(new) - paid_fixed_cost(old)
         gain -= search.cost_weight * (route_cost(new) - route_cost(old) - fixed) + search.fixed_weight * fixed
     return gain + search.objective.required_value * (solution.saved_shortfall - solution.counts.shortfall)

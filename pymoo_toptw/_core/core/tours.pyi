@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,8 +9,4 @@ class Tours:
     def __init__(self, problem: Problem, reserve: bool) -> None: ...
 
 def split(problem: Problem, genes: NDArray[np.intc], reserve: bool) -> list[list[int]]: ...
-def evaluate(
-    problem: Problem, X: NDArray[np.intc], depth: int
-) -> tuple[
-    NDArray[np.int64], NDArray[np.int64], NDArray[np.float64], NDArray[np.uint8], NDArray[np.uint64]
-]: ...
+def evaluate(problem: Problem, X: NDArray[np.intc], depth: int) -> tuple[NDArray[Any], ...]: ...

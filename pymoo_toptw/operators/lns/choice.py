@@ -27,7 +27,8 @@ class Search(Enum):
 KEEPS = {
     Search.FEASIBLE: {rule.name for rule in RULES},
     Search.TIME_WARP: {rule.name for rule in RULES} - {"breaks", "duration", "pairs", "after"},
-    Search.ELASTIC: {"windows", "skills", "load", "limits", "breaks", "duration", "travel", "profiles", "distance", "costs", "groups"},
+    Search.ELASTIC: {"windows", "skills", "load", "limits", "breaks", "duration", "travel"}
+    | {"profiles", "distance", "costs", "groups"},
 }
 
 # The elastic search is tried where so many stops could fit into the only route, or into each of several.

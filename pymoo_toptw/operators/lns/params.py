@@ -58,8 +58,8 @@ class RuinParams:
     overload_weight: float = 1
     drop: int = 0
     time_price: float = 0.05
-    cost_discount: float = 0.35
-    discount_share: float = 0.38
+    cost_discount: float = 0.33
+    discount_share: float = 0.45
     speculative: float = 0.38
     max_deficit: float = 0.5
     new_stop_gain: float = 0.15
@@ -127,9 +127,18 @@ RUIN = {
 }
 RUIN[Goal.COST] = replace(
     RUIN[Goal.TRAVEL],
-    another_string=0.5,
+    another_string=0.4,
     max_string=5,
-    tail_swap=0.18,
+    split_string=0.62,
+    long_string=0.035,
+    tail_swap=0.5,
+    tail_swap_warp=0.55,
+    max_warp_cost_ratio=0.45,
+    max_overload=3,
+    overload_weight=0.5,
+    initial_penalty=3,
+    target_on_time=0.62,
+    drop=1,
     locality_size=100,
     n_candidates=5,
     tournament_size=0,
@@ -141,7 +150,7 @@ RUIN[Goal.COST] = replace(
     reversal=0.2,
 )
 ANNEALS = {
-    Goal.COST: AnnealParams(hot=3.0, warm=0.4, cold=0.035, max_widening=1.5, long_route=math.inf),
+    Goal.COST: AnnealParams(hot=3.5, warm=0.5, cold=0.1, max_widening=1.5, long_route=math.inf),
     Goal.PRIZE: AnnealParams(),
     Goal.REQUIRED: AnnealParams(large_plan=140, long_route=math.inf, warm=0.6, cold=0.06, hot=1.3),
     Goal.TRAVEL: AnnealParams(hot=1.5, warm=0.52, cold=0.04, max_widening=1.5, long_route=math.inf),

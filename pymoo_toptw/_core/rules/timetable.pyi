@@ -1,0 +1,1 @@
+"""The module has no Python names: other kernels call its C functions."""
