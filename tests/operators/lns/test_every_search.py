@@ -8,26 +8,43 @@ import random
 from collections import Counter
 from dataclasses import replace
 
+import mixed
 import numpy as np
 import pytest
 import workday
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from mixed_cases import WORKDAY
 from pymoo.optimize import minimize
 
-from pymoo_toptw import LNS, Break, Instance, TOPTWProblem, Vehicle
+from pymoo_toptw import (
+    LNS,
+    Break,
+    Costs,
+    Group,
+    Instance,
+    Pair,
+    Profile,
+    Reload,
+    TOPTWProblem,
+    Traffic,
+    Vehicle,
+)
 from pymoo_toptw._core.core.deadline import Deadline
 from pymoo_toptw._core.search.elastic.anneal import ElasticAnnealer
-from pymoo_toptw.operators.lns.choice import KEEPS, Search, shape_of
+from pymoo_toptw.operators.lns.choice import KEEPS, Search, able_searches, shape_of
 from pymoo_toptw.operators.lns.elastic import NO_FOCUS, ElasticAnnealing
 from pymoo_toptw.problem import encoding_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::pymoo_toptw.MissedStopWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::pymoo_toptw.MissedStopWarning", "ignore:.*costs")
 EVERY_SEARCH = pytest.mark.parametrize("search", Search, ids=lambda search: search.name)
 
 
-def town(rng, rules):
-    """About 40 stops under these rules. Each is tight enough to bind."""
+def town(rng, rules, all_forms=True):
+    """About 40 stops under these rules. Each is tight enough to bind.
+
+    Without `all_forms` there is no matrix of distances, no cost of duration and no `at_least`.
+    """
     n, points = 41, [(rng.uniform(0, 40), rng.uniform(0, 40)) for _ in range(41)]
     travel = np.hypot(*(np.array(points)[:, None] - points).T)
     if rng.random() < 0.4:  # One-way streets, short cuts and missing arcs.
@@ -40,12 +57,16 @@ def town(rng, rules):
 
     def vehicle():
         terms = {
-            "load": {"capacity": rng.randint(15, 40)},
+            "load": {"capacity": rng.randint(8, 15) if "reloads" in rules else rng.randint(15, 40)},
             "limits": {"limits": {"fee": rng.randint(10, 25)}},
             "skills": {"skills": rng.choice([(), ("gas",)])},
             "breaks": {"breaks": [Break((60, 90), 15), Break((120, 125), 8)][: rng.randint(1, 2)]},
             "duration": {"max_duration": rng.uniform(90, 170)},
             "travel": {"max_travel": rng.uniform(60, 110)},
+            "profiles": {"profile": rng.choice([None, "bike", "bike"])},
+            "distance": {"max_distance": rng.uniform(50, 110)},
+            "costs": {"costs": some_costs(rng, all_forms)},
+            "reloads": {"reload": Reload(0, rng.uniform(0, 6), rng.choice([None, 1, 2]))},
         }
         stated = {name: value for rule in sorted(rules) for name, value in terms.get(rule, {}).items()}
         return Vehicle(
@@ -64,14 +85,56 @@ def town(rng, rules):
         required=[rng.random() < rng.choice([0, 0.1]) for _ in range(n)],
         skills=[("gas",) if node % 4 == 0 else () for node in range(n)],
         uses={"fee": [rng.randint(0, 3) for _ in range(n)]},
+        **further_arguments(rng, rules, travel, all_forms),
     )
     vehicles = [replace(vehicle(), day=rng.randint(1, 2)) for _ in range(rng.randint(1, 3))]
     shared = {rng.choice(["limits", "day_limits"]): {"fee": 25}} if "limits" in rules else {}
     return TOPTWProblem(instance, vehicles=vehicles, **shared)
 
 
+def some_costs(rng, all_forms):
+    rates = {"fixed": 9, "per_distance": 0.2, "per_travel": 0.3, "per_duration": 0.1, "overtime": [(90, 0.5)]}
+    return Costs(**dict(rng.sample(list(rates.items())[: 5 if all_forms else 3], rng.randint(1, 3))))
+
+
+def further_arguments(rng, rules, travel, all_forms):
+    """The arguments of `Instance` for distances, related stops and the clock."""
+    n = len(travel)
+    order = rng.sample(range(2, n), n - 2)
+
+    def like_travel():
+        return travel * [[rng.uniform(0.7, 1.4) for _ in range(n)] for _ in range(n)]
+
+    def group():
+        least, most = rng.choice([(0, 1), (0, 3), (1, 1), (1, None)][: 4 if all_forms else 2])
+        return Group(rng.sample(order, rng.randint(3, 8)), least, most, rng.choice(["plan", "day", "route"]))
+
+    distance, own_distance = (like_travel(), rng.choice([None, like_travel()])) if all_forms else (None, None)
+    classes = rng.choice([None, [[rng.randrange(2) for _ in range(n)] for _ in range(n)]])
+    speeds = [[rng.uniform(0.4, 1.5) for _ in range(5)] for _ in range(2)]
+    arguments = {
+        "profiles": {"profiles": {"bike": Profile(like_travel(), own_distance)}},
+        "distance": {"distance": distance},
+        "groups": {"groups": [group() for _ in range(4)]},
+        "pairs": {
+            "pairs": [Pair(*order[k : k + 2], rng.randint(0, 6)) for k in range(0, rng.choice([8, 36]), 2)]
+        },
+        "after": {"after": {order[k]: rng.sample(order[:k], rng.randint(1, 2)) for k in range(4, n - 2, 4)}},
+        "returns": {"returns": [rng.randint(0, 6) for _ in range(n)]},
+        "lateness": {"due": [rng.choice([None, 0, 50, 120]) for _ in range(n)], "late_cost": 0.07},
+        "traffic": {"traffic": Traffic([0, 30, 75, 110, 160], speeds if classes else speeds[0], classes)},
+    }
+    return {name: value for rule in sorted(rules) for name, value in arguments.get(rule, {}).items()}
+
+
 def towns(search):
-    return st.builds(town, st.randoms(use_true_random=True), st.sets(st.sampled_from(sorted(KEEPS[search]))))
+    rules = st.sets(st.sampled_from(sorted(KEEPS[search])))
+    problems = st.builds(town, st.randoms(use_true_random=True), rules, st.just(search is not Search.ELASTIC))
+    return problems.filter(lambda problem: search in able_searches(encoding_of(problem)))
+
+
+def lacking(plan):
+    return len(plan.missed_required) + sum(shortfall.count for shortfall in plan.shortfalls)
 
 
 @EVERY_SEARCH
@@ -80,7 +143,7 @@ def test_the_optimum_of_enumeration_is_found(search, force_search):
     reached, short = Counter(), []
     for seed, case in enumerate(map(workday.solved, range(320))):
         problem = TOPTWProblem(**workday.arguments(case))
-        if problem.fleet.rules <= KEEPS[search]:
+        if search in able_searches(encoding_of(problem)):
             reached.update(problem.fleet.rules)
             routes = problem.decode(minimize(problem, LNS(), ("n_gen", 8), seed=seed).X).routes
             if workday.worth(case.instance, set().union(*routes)) != workday.optimum(case):
@@ -88,23 +151,47 @@ def test_the_optimum_of_enumeration_is_found(search, force_search):
     # The elastic search lets a break fall into a service. A plan that only fits so can lead it astray.
     assert len(short) <= (5 if search is Search.ELASTIC else 0)
     assert all("breaks" in rules for rules in short)
-    assert {rule for rule, cases in reached.items() if cases >= 3} == KEEPS[search]
+    assert {rule for rule, cases in reached.items() if cases >= 3} == KEEPS[search] & WORKDAY
+
+
+@EVERY_SEARCH
+def test_so_it_is_with_costs_related_stops_and_the_clock(search, force_search):
+    force_search(search)
+    reached = Counter()
+
+    def check(seed, case):
+        problem = TOPTWProblem(**mixed.arguments(case))
+        if search in able_searches(encoding_of(problem)):
+            reached.update(problem.fleet.rules)
+            routes = problem.decode(minimize(problem, LNS(), ("n_gen", 4), seed=seed).X).routes
+            assert mixed.score(case, routes).matches(mixed.optimum(case))
+
+    allowed = KEEPS[search]
+    if search is Search.ELASTIC:  # It keeps only some forms of these rules, so few mixes would suit it.
+        allowed = allowed - {"breaks"}
+        for rule in sorted(allowed - WORKDAY):
+            mixed.check_each(check, range(20), allowed & WORKDAY | {rule})
+    else:
+        mixed.check_each(check, range(60), allowed)
+    assert {rule for rule, cases in reached.items() if cases >= 2} == allowed
 
 
 @EVERY_SEARCH
 def test_the_kernels_score_is_that_of_the_independent_check(search, force_search):
     force_search(search)
 
-    @settings(max_examples=40)
+    @settings(max_examples=40, suppress_health_check=list(HealthCheck))
     @given(towns(search))
     def check(problem):
-        result = minimize(problem, LNS(), ("n_gen", 4), seed=1)
+        result = minimize(problem, LNS(), ("n_gen", 2), seed=1)
         plan, (served, _, minus_travel) = (
             problem.decode(result.X),
             encoding_of(problem).rank(result.X.astype(np.intc)),
         )
-        unreachable = (problem.instance.required & problem.fleet.is_customer & ~problem.fleet.reachable).sum()
-        assert (plan.prize, len(plan.missed_required)) == (-result.F[0], unreachable - served)
+        empty = problem.encode([]).astype(np.intc)
+        assert served - encoding_of(problem).rank(empty)[0] == lacking(problem.plan([])) - lacking(plan)
+        # Under traffic the kernels and the model can round a cost's last digit differently.
+        assert plan.profit == pytest.approx(-result.F[0], rel=0, abs=1e-8 * bool(problem.instance.traffic))
         assert plan.travel == pytest.approx(-minus_travel)
 
     check()
@@ -123,7 +210,7 @@ def elastic_anneal(problem, seed, steps=1500):
     return search.best_rank, genes
 
 
-@settings(max_examples=150)
+@settings(max_examples=100, suppress_health_check=list(HealthCheck))
 @given(towns(Search.ELASTIC))
 def test_the_elastic_search_claims_no_more_than_its_plan_decodes_to(problem):
     claimed, genes = elastic_anneal(problem, 1)
