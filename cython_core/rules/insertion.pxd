@@ -4,7 +4,7 @@ from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY
 
 from ..core.hints cimport unlikely
-from ..core.problem cimport ProblemData, Profile, Stop, row_from, row_to
+from ..core.problem cimport Due, ProblemData, Profile, Stop, row_from, row_to
 from ..core.route cimport Route
 from .costs cimport opening_cost
 from .order cimport partner_of
@@ -100,15 +100,16 @@ cdef inline bint cheapest_with_details(
     cdef Candidate candidate = candidate_of(route, node)
     cdef WarpBudget budget = WarpBudget(weights.allowed_warp, weights.warp, INFINITY)
     cdef double detour = INFINITY
-    if route.vehicle.dues != NULL:
-        return place_stop(data, route, node, scan, weights, best)
+    cdef const Due* due = &route.vehicle.dues[node] if route.vehicle.dues != NULL and weights.money else NULL
+    if due != NULL and due.rate and best.cost < INFINITY:  # A later visit would cost too much by itself.
+        candidate.closes = min(candidate.closes, due.time + max(best.cost, 0) / (weights.money * due.rate))
     if route.vehicle.distances.travel == NULL and best.cost < INFINITY:  # Then a placement costs at least its detour.
         detour = max(best.cost, 0) / (weights.travel + weights.money * route.vehicle.costs.per_travel) + DBL_MIN
         budget.weight = 0
     cdef int k = scan_window(&candidate, route, &budget if weights.allowed_warp else NULL, scan, &detour)
     if k < 0:
         return False
-    if not (scan.exact or data.has_order) and place_stop_at(data, route, node, k, False, weights, best):
+    if not (scan.exact or data.has_order or due != NULL) and place_stop_at(data, route, node, k, False, weights, best):
         return True
     return place_stop(data, route, node, scan, weights, best)
 

@@ -38,12 +38,15 @@ cdef inline void derive_lateness(Route* route) noexcept nogil:
     route.lateness = total
 
 
-cdef inline double delay_cost(const Route* route, int k, double delay) noexcept nogil:
-    """What a later arrival at position k adds to the lateness. The walk ends where the stored slope is exact."""
+cdef inline double delay_cost(const Route* route, int k, double delay, double enough) noexcept nogil:
+    """What a later arrival at position k adds to the lateness. The walk ends where the stored slope is exact.
+
+    It also ends, with an underestimate, as soon as the cost is sure to be `enough`.
+    """
     cdef const Vehicle* vehicle = route.vehicle
     cdef double departure, total = 0
     cdef int node
-    while delay > route.details[k].late_slack:
+    while delay > route.details[k].late_slack and total + delay * route.details[k].late_rate < enough:
         node = route.node[k]
         departure = leave_warped(&vehicle.stops[node], route.depart[k - 1] + route.leg[k - 1] + delay)
         total += late_cost(vehicle, node, departure) - late_cost(vehicle, node, route.depart[k])

@@ -15,6 +15,10 @@ from .schedule cimport fits_schedule
 from .traffic cimport leg_time, next_leg
 from .windows cimport arrive_by, leave, leave_warped, warp_added
 
+# On a route of up to so many stops, a pair is also tried where its pickup alone would not fit. Only a short cut through
+# the delivery can make it fit there.
+cdef int SHORT_ROUTE = 5
+
 
 cdef struct Query:
     # A route and the weights, with what follows from the two.
@@ -91,8 +95,7 @@ cdef inline double chain_cost(const Query* query, int k, const int* chain, int c
         cost += longer_duration_cost(query, duration_with(query, k, chain, count, clock, detour + service))
     if vehicle.dues != NULL and weights.money:
         cost += weights.money * lateness
-        leg = cost + weights.money * (clock - before) * route.details[k + 1].late_rate
-        return leg if leg >= bound else cost + weights.money * delay_cost(route, k + 1, clock - before)
+        cost += weights.money * delay_cost(route, k + 1, clock - before, (bound - cost) / weights.money)
     return cost
 
 
@@ -144,22 +147,28 @@ cdef bint passes_trial(const Query* query, int k, int node, int j, int second) n
 cdef bint place_stop(
     const ProblemData* data, const Route* route, int node, Scan scan, const Weights* weights, Placement* best
 ) noexcept nogil:
-    cdef const Stop* stop = &route.vehicle.stops[node]
-    cdef int first = first_position(data, route, node, -1), end = scan.first + scan.count
+    cdef int first = first_position(data, route, node, -1)
     if first < 0:
         return False
-    # Times rise along a route, so the positions that can meet the stop's hours are consecutive.
-    first = max(first, scan.first)
-    while first < end and route.latest[first + 1] < stop.opens + stop.service - weights.allowed_warp:
-        first += 1
-    while first < end and route.depart[end - 1] > stop.closes + weights.allowed_warp:
-        end -= 1
-    scan.first, scan.count = first, end - first
+    scan = within_hours(route, node, scan, first, weights.allowed_warp)
     cdef Query query = query_of(data, route, weights)
     cdef bint found = place_alone(&query, node, scan, best)
     if weights.may_reload and may_reload(route):
         found |= place_with_reload(&query, node, scan, best)
     return found
+
+
+cdef inline Scan within_hours(const Route* route, int node, Scan scan, int first, double warp) noexcept nogil:
+    """Narrow a scan to the positions from `first` on that can meet a stop's hours. They are consecutive."""
+    cdef const Stop* stop = &route.vehicle.stops[node]
+    cdef int end = scan.first + scan.count
+    first = max(first, scan.first)
+    while first < end and route.latest[first + 1] < stop.opens + stop.service - warp:
+        first += 1
+    while first < end and route.depart[end - 1] > stop.closes + warp:
+        end -= 1
+    scan.first, scan.count = first, end - first
+    return scan
 
 
 cdef bint place_stop_at(
@@ -184,6 +193,8 @@ cdef inline bint place_alone(const Query* query, int node, Scan scan, Placement*
         if cheapest >= 0:
             bounds[cheapest] = INFINITY
             found |= place_at(query, node, cheapest, scan.exact, best)
+        if found and not scan.exact:
+            break
     return found
 
 
@@ -311,37 +322,37 @@ cdef bint place_pair(
     """Each of the two has a cost at each position, as if the other were not there. For each position of the pickup, a
     walk then carries its delay along the route, for as long as some later position of the delivery is cheap enough.
     """
-    cdef const Vehicle* vehicle = route.vehicle
     cdef int k, delivery = data.partner[pickup]
     cdef int first = first_position(data, route, pickup, -1)
     cdef int first_delivery = first_position(data, route, delivery, pickup)
     if min(first, first_delivery) < 0 or route.size + 2 > route.max_size:
         return False
     cdef Query query = query_of(data, route, weights)
-    cdef const Stop* stop = &vehicle.stops[pickup]
-    cdef double* costs = route.workspace.costs
-    cdef double* least = costs + route.size + 2  # The least of the delivery's costs from each position on.
-    cdef double cost
+    cdef double* pickups = route.workspace.costs
+    cdef double* deliveries = pickups + route.size + 2
+    cdef double* least = deliveries + route.size + 2  # The least of the delivery's costs from each position on.
     cdef bint found = False
-    while first <= route.size and route.latest[first + 1] < stop.opens + stop.service:
+    cdef Scan scan = within_hours(route, pickup, Scan(0, route.size + 1, skip, False, True), first, 0)
+    cdef int end = bound_costs(&query, pickup, scan, best.cost, pickups)
+    first = scan.first
+    while route.size > SHORT_ROUTE and first < end and not pickups[first] < best.cost:
         first += 1
-    least[route.size + 1] = INFINITY
+    if first >= end:
+        return False
+    for k in range(first, route.size + 2):
+        least[k] = deliveries[k] = INFINITY
+    scan = within_hours(route, delivery, Scan(0, route.size + 1, -1, False, True), max(first + 1, first_delivery), 0)
+    bound_costs(&query, delivery, scan, best.cost, deliveries)
     for k in range(route.size, first, -1):
-        costs[k] = INFINITY
-        if k >= first_delivery and route.depart[k] <= vehicle.stops[delivery].closes:
-            costs[k] = chain_cost(&query, k, &delivery, 1, best.cost)
-        least[k] = min(least[k + 1], costs[k])
-    for k in range(first, route.size + 1):
-        if route.depart[k] > stop.closes:
-            break
-        if k == skip or not has_room_for_pair(&query, k, pickup):
+        least[k] = min(least[k + 1], deliveries[k])
+    for k in range(first, end):
+        if k == skip or not (route.size <= SHORT_ROUTE or pickups[k] < best.cost):
             continue
-        if k >= first_delivery:
-            found |= place_adjacent(&query, k, pickup, best)
-        if least[k + 1] < INFINITY:
-            cost = chain_cost(&query, k, &pickup, 1, best.cost)
-            if cost + least[k + 1] < best.cost:
-                found |= place_delivery(&query, k, pickup, cost, costs, least, best)
+        if has_room_for_pair(&query, k, pickup):
+            if k >= first_delivery:
+                found |= place_adjacent(&query, k, pickup, best)
+            if pickups[k] + least[k + 1] < best.cost:
+                found |= place_delivery(&query, k, pickup, pickups[k], deliveries, least, best)
     return found
 
 

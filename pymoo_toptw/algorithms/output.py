@@ -22,13 +22,14 @@ OWN = {
 
 
 class PrizeOutput(Output):
-    """Shows the prize, or `F` where the evaluation is a user's own.
+    """Shows the prize, or `F` where there are costs or the evaluation is a user's own.
 
     pymoo's own table shows a negative `F` in scientific notation.
     """
 
     def initialize(self, algorithm: Any) -> None:
-        widths = OWN if is_overridden(algorithm.problem, algorithm.evaluator) else BUILT_IN
+        has_costs = encoding_of(algorithm.problem).arrays.has_costs
+        widths = OWN if has_costs or is_overridden(algorithm.problem, algorithm.evaluator) else BUILT_IN
         self.columns = [Column(name, width, truncate=False) for name, width in widths.items()]
 
     def update(self, algorithm: Any) -> None:

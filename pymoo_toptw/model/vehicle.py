@@ -153,3 +153,16 @@ def route_labels(routes: Sequence[tuple[str | None, int | None]], *, capital: bo
             label = f"{who}, day {day}" if who else f"day {day}"
         labels.append(label.capitalize() if capital and not name else label)
     return labels
+
+
+def people_of(routes: Sequence[tuple[str | None, int | None]]) -> list[str]:
+    """Return the person of each (name, day). Namesakes on one day are numbered, as in "Van 2"."""
+    shared = {name for (name, _), count in Counter(routes).items() if count > 1}
+    seen, people = Counter[tuple[str | None, int | None]](), []
+    for k, (name, day) in enumerate(routes, start=1):
+        seen[name, day] += 1
+        if name:
+            people.append(f"{name} {seen[name, day]}" if name in shared else name)
+        else:
+            people.append(f"Route {k}" if day is None else f"Vehicle {seen[name, day]}")
+    return people

@@ -1,7 +1,6 @@
 """A fleet and its instance as the flat arrays that cython_core/core/problem.pyx reads."""
 
 import math
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..model import Fleet, Instance
 from ..model.checks import Floats, largest_finite
+from ..model.vehicle import people_of
 from .matrices import Matrices
 from .relations import Relations
 from .ticks import to_ticks
@@ -105,12 +105,9 @@ class Arrays:
 
 def _people(fleet: Fleet) -> list[int]:
     """Number the people who drive the routes. If there is only one, its days are balanced instead."""
-    seen, people = Counter[tuple[str | None, int | None]](), dict[tuple[str | None, int], int]()
-    indices = []
-    for vehicle in fleet.vehicles:
-        seen[vehicle.name, vehicle.day] += 1
-        indices.append(people.setdefault((vehicle.name, seen[vehicle.name, vehicle.day]), len(people)))
-    return indices if len(people) > 1 else list(range(len(fleet)))
+    people = people_of([(vehicle.name, vehicle.day) for vehicle in fleet.vehicles])
+    numbers = {person: k for k, person in enumerate(dict.fromkeys(people))}
+    return [numbers[person] for person in people] if len(numbers) > 1 else list(range(len(fleet)))
 
 
 def _views(fleet: Fleet) -> tuple[NDArray[np.intc], list[int]]:

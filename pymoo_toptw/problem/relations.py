@@ -98,6 +98,6 @@ def _quotas(fleet: Fleet, group: Group, stops: Integers) -> list[tuple[int, int]
     quotas = []
     for _, _, routes in scopes(fleet, group.per):
         kinds = sorted({fleet.kind[route] for route in routes})
-        possible = int(fleet.serves[np.ix_(kinds, stops)].any(axis=0).sum()) if group.at_least else 0
+        possible = int(fleet.serves[kinds][:, stops].any(axis=0).sum()) if group.at_least else 0
         quotas.append((min(group.at_least, possible), most))
     return quotas

@@ -262,7 +262,8 @@ cdef class WindowAnnealer:
             state = &self.search.routes[solution.changed[k]]
             self.late_routes += (state.new_time_warp > 0) - (state.time_warp > 0)
             state.time_warp = state.new_time_warp
-            assert not self.search.allows_warp or state.time_warp == violation(&self.search, &solution.routes[solution.changed[k]])
+            if self.search.allows_warp:
+                assert state.time_warp == violation(&self.search, &solution.routes[solution.changed[k]])
         assert matches_recomputation(solution, self.scratch, self.late_routes > 0)
         commit(solution)
         assert is_close(solution.score, summed_score(solution), 10 * self.data.m * self.data.epsilon)

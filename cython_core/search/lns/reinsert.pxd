@@ -56,7 +56,7 @@ cdef inline bint reinsert_weighted(Search* search) noexcept nogil:
         if worth < cost < INFINITY:
             search.buffer[speculative] = candidate.node
             speculative += 1
-    drop_unprofitable(search, search.buffer, speculative * search.params.drop)
+    drop_unprofitable(search, search.buffer, speculative)
     return not search.allows_warp or eject_late_stops(search)
 
 

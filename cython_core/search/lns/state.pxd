@@ -53,7 +53,6 @@ cdef struct RuinParams:
     double penalty_rate
     double final_share
     double max_overload
-    int drop
     double overload_weight
     double time_price
     double cost_discount

@@ -63,7 +63,7 @@ class WindowEpoch(Epoch):
     def __init__(self, annealing: WindowAnnealing, *common: Any) -> None:
         super().__init__(*common)
         self.annealing, self.elite = annealing, Elite(annealing.encoding)
-        self.params = params = annealing.anneals[self.goal]
+        self.params = params = annealing.anneal_params(self.goal)
         # A large plan must get hot for its routes to find their regions, and all its parts must cool at once.
         # So it gets fewer and longer anneals, over a wider range of temperatures.
         size = max(1, math.sqrt(self.visits * len(annealing.encoding.arrays.stops)) / params.large_plan)

@@ -24,8 +24,7 @@ KEPT_PLANS = 6  # So many of the best plans of earlier epochs join a later one.
 # The epochs for required stops get this share of a round if all visits are required, and less if fewer are.
 REQUIRED_SHARE = 0.85
 BALANCE_SHARE = 0.25  # Balancing the working times gets this share of a round, even while prize is left.
-NEARLY_ALL = 0.8
-PAIRS_SHARE = 0
+PAIRS_SHARE = 0.8  # The search for less travel gets this share once most pairs are served.
 # A search leaves the race if it trails by this share after a round. A brief round must show three times as
 # much. That is one of the first two, or one that ends within this share of the time limit.
 DECISIVE_LEAD = 0.03
@@ -108,6 +107,7 @@ class Schedule:
         if self.objectives.incumbent is not None:
             self._visits = count_visits(self._encoding, self.objectives.incumbent[None])
         annealing, goal = self._annealing(self._task), self._task.goal
+        annealing.objectives = self.objectives
         common = goal, budget, self._visits, self._plans_to_join(clock), generation
         if isinstance(annealing, ElasticAnnealing):
             return ElasticEpoch(annealing, *common)
@@ -154,10 +154,8 @@ class Schedule:
         """The goals of a round with their shares, apart from the required stops."""
         if self._goal is Goal.TRAVEL or self._prize_only:
             return {self._goal: 1}
-        for_ties, for_cost = BALANCE_SHARE * self._encoding.balance, self.objectives.cost_share
-        if self._encoding.fleet.instance.pairs and not self._encoding.arrays.has_costs:
-            if self.objectives.rank[1] >= NEARLY_ALL * self._encoding.arrays.ticks.sum():
-                for_ties = PAIRS_SHARE
+        for_ties = PAIRS_SHARE if self.objectives.has_most_pairs else BALANCE_SHARE * self._encoding.balance
+        for_cost = self.objectives.cost_share
         return {
             Goal.PRIZE: (1 - for_ties) * (1 - for_cost),
             Goal.COST: (1 - for_ties) * for_cost,

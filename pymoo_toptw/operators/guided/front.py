@@ -34,11 +34,16 @@ def anneal_along_front(
 
 
 def _weights(encoding: Encoding, layout: Layout) -> Floats:
-    """The exact surrogate of minus the prize, of the travel, and of the required stops left out."""
+    """The surrogate of minus the profit, of the travel, and of the required stops left out."""
     instance, reachable = encoding.fleet.instance, encoding.arrays.reachable
     prize, weights = instance.prize * reachable, np.zeros((3, layout.size))
     of_prize, of_travel, of_required = layout.by_vehicle(weights)
-    of_prize[:, :-2] = -prize / (prize[prize > 0].mean() if prize.any() else 1)
+    arrays, unit = encoding.arrays, prize[prize > 0].mean() if prize.any() else 1
+    rates = [arrays.vehicles[kind].rates for kind in arrays.kind]
+    of_prize[:, :-2] = -prize / unit
+    of_prize[:, -2:] = (
+        np.array([(each.per_detour, each.fixed) for each in rates]) / arrays.ticks_per_unit / unit
+    )
     of_travel[:, -2] = 1 / encoding.arrays.visit_time
     of_required[:, :-2] = -REQUIRED_WEIGHT * (instance.required & reachable)
     return weights

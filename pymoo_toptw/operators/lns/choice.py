@@ -26,7 +26,7 @@ class Search(Enum):
 # kernels' rules on every change, as ACS and the guided search do, so it keeps any rule that they have.
 KEEPS = {
     Search.FEASIBLE: {rule.name for rule in RULES},
-    Search.TIME_WARP: {rule.name for rule in RULES} - {"breaks", "duration", "pairs", "after"},
+    Search.TIME_WARP: {rule.name for rule in RULES} - {"breaks", "duration", "pairs", "after", "lateness"},
     Search.ELASTIC: {"windows", "skills", "load", "limits", "breaks", "duration", "travel"}
     | {"profiles", "distance", "costs", "groups"},
 }

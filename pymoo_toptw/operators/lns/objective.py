@@ -17,6 +17,7 @@ CAP_RATIO = 6
 COARSE_RATIO = 2.5
 # Stops that are left out with up to this times the cost of a mean visit are taken not to pay.
 PAYING_RATIO = 2
+NEARLY_ALL = 0.85  # With this share of the prize, all pairs may fit.
 
 
 class Goal(IntEnum):
@@ -121,6 +122,14 @@ class Objectives:
         if not len(left_out) or np.median(left_out) <= PAYING_RATIO * self._cost / self._visited.sum():
             return 1
         return 0.5 * (left_out.sum() < self._cost)
+
+    @cached_property
+    def has_most_pairs(self) -> bool:
+        """Whether the incumbent has nearly all the prize, in a problem with pairs and no costs or groups."""
+        arrays = self._arrays
+        if not self._encoding.fleet.instance.pairs or arrays.has_costs or arrays.relations.groups:
+            return False
+        return bool(self.rank[1] >= NEARLY_ALL * arrays.ticks.sum())
 
     @cached_property
     def excess(self) -> float:

@@ -36,8 +36,9 @@ class RuinParams:
     # In a search for the required stops, each is worth 1 at first.
     absence_growth: float = 0.04  # A stop gains this value for every 64 steps that it is left out.
     absent_centre: float = 0.25  # Centre the ruin on a stop that is left out.
-    absence_penalty: float = 0
-    absence_decay: float = 0.01
+    # A search for less travel may leave stops out, if this is above 0. The two settings above then apply too.
+    absence_penalty: float = 0  # Each such stop costs at least so many mean legs.
+    absence_decay: float = 0.0025  # Every 64 steps, a penalty falls back by this share.
     # Recreate
     positions_scanned: int = 32  # A stop is tried at so many positions around each site.
     positions_screened: int = 24  # The rough first look at a candidate takes so many.
@@ -53,23 +54,22 @@ class RuinParams:
     target_on_time: float = 0.8  # The penalty adapts so that a route is on time for this share of the steps.
     penalty_rate: float = 0.018  # It changes by the factor exp(this * (target - 1 if on time else target)).
     final_share: float = 0.04  # In this last part of an anneal it rises until all routes are on time.
+    max_overload: float = 0  # With costs, a route may carry so many mean demands too many, at that penalty.
+    overload_weight: float = 0.5  # In choosing a position, this share of the penalty on overload counts.
     # Costs
-    max_overload: float = 0
-    overload_weight: float = 1
-    drop: int = 0
-    time_price: float = 0.05
-    cost_discount: float = 0.33
-    discount_share: float = 0.45
-    speculative: float = 0.38
-    max_deficit: float = 0.5
-    new_stop_gain: float = 0.15
-    open_route: float = 0.02
-    close_route: float = 0.005
-    change_vehicle: float = 0.02
-    reversal: float = 0
+    time_price: float = 0.05  # In choosing a position, a detour also costs this share of what its time earns.
+    cost_discount: float = 0.33  # A new plan begins with its costs lower by this share.
+    discount_share: float = 0.45  # The discount falls to 0 within this share of the anneal.
+    speculative: float = 0.38  # Insert stops at a loss too.
+    max_deficit: float = 0.5  # The loss that such a step allows a stop has this mean, in typical values.
+    new_stop_gain: float = 0.15  # A step is given up unless so much gain per new candidate could save it.
+    open_route: float = 0.02  # Start a route, if the vehicle that was drawn is unused.
+    close_route: float = 0.005  # Remove all stops of its route, if it is used.
+    change_vehicle: float = 0.02  # Let it exchange its route with a vehicle of another kind.
+    reversal: float = 0  # Make a 2-opt move, where few windows bind.
     # Groups
-    group_exchanges: int = 2
-    alternatives: int = 4
+    group_exchanges: int = 2  # At most so many candidates displace the stop that fills their group.
+    alternatives: int = 4  # A removed stop brings so many others of its group as candidates.
 
     pool_margin: float = 0.015  # Routes enter the pool from plans within this share of the best prize.
     simd: bool = True  # Use AVX2 where the processor has it. The results are the same.
@@ -129,32 +129,42 @@ RUIN[Goal.COST] = replace(
     RUIN[Goal.TRAVEL],
     another_string=0.4,
     max_string=5,
-    split_string=0.62,
     long_string=0.035,
+    split_string=0.62,
     tail_swap=0.5,
     tail_swap_warp=0.55,
-    max_warp_cost_ratio=0.45,
-    max_overload=3,
-    overload_weight=0.5,
-    initial_penalty=3,
-    target_on_time=0.62,
-    drop=1,
     locality_size=100,
     n_candidates=5,
     tournament_size=0,
     min_sites=3,
     blink=0.02,
+    max_warp_cost_ratio=0.45,
+    initial_penalty=3,
+    target_on_time=0.62,
+    max_overload=3,
     time_price=1e-4,
     open_route=0.12,
     close_route=0.017,
     reversal=0.2,
 )
 ANNEALS = {
-    Goal.COST: AnnealParams(hot=3.5, warm=0.5, cold=0.1, max_widening=1.5, long_route=math.inf),
     Goal.PRIZE: AnnealParams(),
     Goal.REQUIRED: AnnealParams(large_plan=140, long_route=math.inf, warm=0.6, cold=0.06, hot=1.3),
     Goal.TRAVEL: AnnealParams(hot=1.5, warm=0.52, cold=0.04, max_widening=1.5, long_route=math.inf),
+    Goal.COST: AnnealParams(hot=3.5, warm=0.5, cold=0.1, max_widening=1.5, long_route=math.inf),
 }
+# Pairs leave a plan little room to change, so their search for less travel is hotter and may leave some out.
+PAIRS_RUIN = replace(
+    RUIN[Goal.TRAVEL],
+    max_string=6,
+    tail_swap=0.2,
+    n_candidates=11,
+    absence_growth=0.11,
+    absent_centre=0.1,
+    absence_penalty=9,
+    blink=0.013,
+)
+PAIRS_ANNEALS = replace(ANNEALS[Goal.TRAVEL], length=2.2, hot=4.5, warm=2.5, cold=0.33)
 
 
 @dataclass(frozen=True)
@@ -177,8 +187,9 @@ class ElasticParams:
     speculative: float = 0.8  # Insert stops that do not pay yet, and drop those that still do not at the end.
     max_deficit: float = 0.3  # Such a stop may lose this share of its own value plus the typical one.
     reversals: int = 2  # So many 2-opt moves are tried after each step.
-    group_exchange: float = 0.15
-    alternatives: int = 1
+    # Groups
+    group_exchange: float = 0.15  # Let an unvisited stop displace the one that fills its group.
+    alternatives: int = 1  # So many others of its group are tried in the place of each candidate.
     # Penalties. cython_core/search/elastic/penalties.pxd has the formulas.
     penalty_weight: float = 6.6  # The weight at temperature T is this times T ** -0.3.
     price_rate: float = 0.4  # Per sweep, a price moves this share of the way to what one more unit costs.
