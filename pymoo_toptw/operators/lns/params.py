@@ -55,7 +55,7 @@ class RuinParams:
     penalty_rate: float = 0.018  # It changes by the factor exp(this * (target - 1 if on time else target)).
     final_share: float = 0.04  # In this last part of an anneal it rises until all routes are on time.
     max_overload: float = 0  # With costs, a route may carry so many mean demands too many, at that penalty.
-    overload_weight: float = 0.5  # In choosing a position, this share of the penalty on overload counts.
+    overload_weight: float = 0.3  # In choosing a position, this share of the penalty on overload counts.
     # Costs
     time_price: float = 0.05  # In choosing a position, a detour also costs this share of what its time earns.
     cost_discount: float = 0.33  # A new plan begins with its costs lower by this share.
@@ -127,21 +127,21 @@ RUIN = {
 }
 RUIN[Goal.COST] = replace(
     RUIN[Goal.TRAVEL],
-    another_string=0.4,
-    max_string=5,
-    long_string=0.035,
+    another_string=0.55,
+    max_string=3,
+    long_string=0.2,
     split_string=0.62,
-    tail_swap=0.5,
+    tail_swap=0.9,
     tail_swap_warp=0.55,
     locality_size=100,
-    n_candidates=5,
+    n_candidates=7,
     tournament_size=0,
     min_sites=3,
     blink=0.02,
     max_warp_cost_ratio=0.45,
     initial_penalty=3,
     target_on_time=0.62,
-    max_overload=3,
+    max_overload=4,
     time_price=1e-4,
     open_route=0.12,
     close_route=0.017,
@@ -151,7 +151,7 @@ ANNEALS = {
     Goal.PRIZE: AnnealParams(),
     Goal.REQUIRED: AnnealParams(large_plan=140, long_route=math.inf, warm=0.6, cold=0.06, hot=1.3),
     Goal.TRAVEL: AnnealParams(hot=1.5, warm=0.52, cold=0.04, max_widening=1.5, long_route=math.inf),
-    Goal.COST: AnnealParams(hot=3.5, warm=0.5, cold=0.1, max_widening=1.5, long_route=math.inf),
+    Goal.COST: AnnealParams(hot=6, warm=0.7, cold=0.07, max_widening=1.5, long_route=math.inf),
 }
 # Pairs leave a plan little room to change, so their search for less travel is hotter and may leave some out.
 PAIRS_RUIN = replace(
