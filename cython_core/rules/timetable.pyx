@@ -1,5 +1,6 @@
 """Choose a route's departure, and then the legs for its breaks. timetable.pxd describes the functions."""
 
+from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY
 
 from ..core.problem cimport BreakMove, Stage, Vehicle, lenient
@@ -80,9 +81,15 @@ cdef bint is_estimate_exact(const Route* route) noexcept nogil:
 
 # ---- The departure
 
+cdef inline double past_piece(const Route* route, double time, double reach, double end, double* step) noexcept nogil:
+    """The first departure after a piece. The step past its end doubles while pieces have no length, so a sweep ends."""
+    step[0] = max(2 * step[0] * (reach <= step[0]), STEP * (end if end > 0 else route.vehicle.max_work), DBL_MIN)
+    return time + reach + step[0]
+
+
 cdef Departure earliest_departure(const Route* route) noexcept nogil:
     """The earliest departure that keeps the limit on duration, together with that limit."""
-    cdef double reach, delay, time = route.vehicle.departs, limit = route.vehicle.terms.max_duration
+    cdef double reach, delay, step = 0, time = route.vehicle.departs, limit = route.vehicle.terms.max_duration
     cdef Linear end
     while limit < INFINITY:
         reach = INFINITY
@@ -93,7 +100,7 @@ cdef Departure earliest_departure(const Route* route) noexcept nogil:
         delay = min(delay, reach)
         if end.value + end.slope * delay <= lenient(time + delay + limit):
             return Departure(time + delay, limit)
-        time = max(time + reach + STEP * end.value, end.value - limit)
+        time = max(past_piece(route, time, reach, end.value, &step), end.value - limit)
         if time == INFINITY:
             break
     return Departure(time, limit)
@@ -102,7 +109,7 @@ cdef Departure earliest_departure(const Route* route) noexcept nogil:
 cdef Departure shortest_departure(const Route* route) noexcept nogil:
     """The earliest of the departures with the shortest duration."""
     cdef Departure best = Departure(INFINITY, INFINITY)
-    cdef double reach, delay, duration, time = route.vehicle.departs
+    cdef double reach, delay, duration, step = 0, time = route.vehicle.departs
     cdef Linear end
     while time < INFINITY:
         reach = INFINITY
@@ -113,7 +120,7 @@ cdef Departure shortest_departure(const Route* route) noexcept nogil:
         duration = end.value - time - (1 - end.slope) * delay
         if duration < best.duration * (1 - TOLERANCE):
             best = Departure(time + delay, duration)
-        time = max(time + reach + STEP * end.value, end.value - best.duration)
+        time = max(past_piece(route, time, reach, end.value, &step), end.value - best.duration)
         if route.vehicle.traffic == NULL:
             time = first_promising(route, time, end.value, best.duration)
     return best

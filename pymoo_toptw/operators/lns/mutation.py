@@ -18,6 +18,7 @@ from .pool import ROWS_PER_ANNEAL
 HOT_SPREAD = 5
 # Fewer visits than this count as this many, so that tiny instances are searched thoroughly.
 FEWEST_VISITS = 15
+FEWEST_VISITS_WITH_MORE_RULES = 40  # The same under costs, related stops or the clock.
 
 
 class RuinRecreate(LocalSearch):
@@ -102,4 +103,5 @@ class PlannedAnneal(RuinRecreate):
 
 def count_visits(encoding: Encoding, genes: Genes) -> int:
     """Return the steps of one sweep, which is the most stops that any of these giant tours visits."""
-    return max(FEWEST_VISITS, int(encoding.scores(genes).visited.sum(axis=1).max()))
+    fewest = FEWEST_VISITS if encoding.arrays.is_additive else FEWEST_VISITS_WITH_MORE_RULES
+    return max(fewest, int(encoding.scores(genes).visited.sum(axis=1).max()))
