@@ -138,9 +138,10 @@ cdef inline int cheapest_on_time(
 cdef inline int cheapest_with_warp(
     const ProblemData* data, const Route* route, int node, Scan scan, double allowed, double weight, double* cost
 ) noexcept nogil:
-    """Do as `cheapest_feasible`, but let the stop add up to `allowed` time warp. The vehicle must be plain.
+    """Do as `cheapest_feasible`, but let the stop add up to `allowed` time warp.
 
-    The cost of a position is its detour plus `weight` times that time warp.
+    The cost of a position is its detour plus `weight` times that time warp. The vehicle must not be timed, and must
+    have no details.
     """
     return cheapest_late(data, route, node, scan, allowed, weight, cost) if may_take(data, route, node) else -1
 

@@ -50,7 +50,10 @@ cdef inline bint reinsert_weighted(Search* search) noexcept nogil:
         expected = candidate.removed or not for_cost
         trial.all_sites, trial.bound = candidate.removed, budget / search.detour_price if expected else INFINITY
         cost = insert_weighted(search, candidate.node, worth, trial)
-        budget -= cost - worth * (not expected) if cost < INFINITY else worth * expected
+        if cost < INFINITY:
+            budget -= cost if expected else cost - worth
+        elif expected:
+            budget -= worth
         if budget < 0:
             return False
         if worth < cost < INFINITY:
@@ -83,7 +86,7 @@ cdef inline double removal_budget(Search* search) noexcept nogil:
 
 
 cdef inline void drop_unprofitable(Search* search, const int* stops, int count) noexcept nogil:
-    """Remove those of some stops that still do not pay. They were inserted at a loss, in the hope of company."""
+    """Remove those of some stops that still do not pay. They went in at a loss, which others might have shared."""
     cdef Solution* solution = search.solution
     cdef const Route* route
     cdef int k, node
