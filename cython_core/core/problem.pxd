@@ -97,7 +97,6 @@ cdef struct Group:
     int size
     Scope scope
     int first_quota
-    bint has_minimum
 
 
 cdef struct Quota:

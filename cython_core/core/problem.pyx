@@ -158,9 +158,7 @@ cdef int build_relations(ProblemData* data, list memory, relations) except -1:
     data.predecessors = Lists(integers_of(relations.predecessors.first), integers_of(relations.predecessors.items))
     data.groups_of = Lists(integers_of(relations.groups_of.first), integers_of(relations.groups_of.items))
     for k, group in enumerate(relations.groups):
-        groups[k] = Group(
-            integers_of(group.stops), len(group.stops), <Scope><int>group.scope, group.first_quota, group.has_minimum
-        )
+        groups[k] = Group(integers_of(group.stops), len(group.stops), <Scope><int>group.scope, group.first_quota)
     data.groups, data.n_groups = groups, len(relations.groups)
     data.quotas, data.n_quotas = <const Quota*>integers_of(relations.quotas.ravel()), len(relations.quotas)
     return 0

@@ -24,9 +24,7 @@ class Scores(NamedTuple):
     """What some giant tours decode to, with one row for each."""
 
     missed: NDArray[np.int64]  # The required stops left out, of those that some route could serve.
-    levels: NDArray[
-        np.int64
-    ]  # In ticks, the profit of the plan, then the prize of each reserve tour asked for.
+    levels: NDArray[np.int64]  # In ticks, the plan's profit, then the prize of each reserve tour asked for.
     travel: Floats
     visited: NDArray[np.bool_]
     fingerprint: NDArray[np.uint64]  # Equal for equal plans, whichever of two like vehicles drives a route.

@@ -22,13 +22,13 @@ class Search(Enum):
     ELASTIC = "the elastic search"
 
 
+_KEPT_BY_ALL = {"windows", "skills", "load", "limits", "travel", "profiles", "distance", "costs", "groups"}
 # A search is only chosen if it keeps all the rules of a problem. The first takes the exact verdict of the
 # kernels' rules on every change, as ACS and the guided search do, so it keeps any rule that they have.
 KEEPS = {
     Search.FEASIBLE: {rule.name for rule in RULES},
-    Search.TIME_WARP: {rule.name for rule in RULES} - {"breaks", "duration", "pairs", "after", "lateness"},
-    Search.ELASTIC: {"windows", "skills", "load", "limits", "breaks", "duration", "travel"}
-    | {"profiles", "distance", "costs", "groups"},
+    Search.TIME_WARP: _KEPT_BY_ALL | {"returns", "reloads", "traffic"},
+    Search.ELASTIC: _KEPT_BY_ALL | {"breaks", "duration"},
 }
 
 # The elastic search is tried where so many stops could fit into the only route, or into each of several.
