@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     )
     from .operators import AntSampling, CrossExchange, DuplicatePlans, RouteCrossover, RuinRecreate
     from .problem import HTOPTWProblem, NoisyObjectiveWarning, PlanEditor, TOPTWProblem
+    from .solving.call import solve
 
 __all__ = [
     "ACS",
@@ -65,11 +66,12 @@ __all__ = [
     "memetic_ga",
     "permutation_ga",
     "read_instance",
+    "solve",
 ]
 
-# A name is imported when it is first used, from the first of these subpackages that has it. The last three
+# A name is imported when it is first used, from the first of these subpackages that has it. The last four
 # import pymoo, which is slow.
-_SUBPACKAGES = ("model", "files", "problem", "operators", "algorithms")
+_SUBPACKAGES = ("model", "files", "problem", "operators", "algorithms", "solving.call")
 
 # Type checkers must not see __getattr__, or they would accept any misspelled name.
 if not TYPE_CHECKING:

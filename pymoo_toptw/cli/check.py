@@ -11,17 +11,18 @@ from ..export.labels import TimeFormat, counted, printable
 from ..files import Source
 from ..model import Fleet
 from ..model.plan import FORMAT
+from ..signals import on_stop_signal
+from ..solving.outputs import Outputs, source_keys
+from ..solving.validation import validate_routes, without_depots
 from .delays import find_delays
-from .inputs import Inputs, LeaveLate, with_inputs
-from .outputs import AsJson, Out, Outputs, Plot, Tiles, TilesCredit, raise_write_errors, source_keys
+from .inputs import InputFlags, LeaveLate, with_inputs
+from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result
 from .report import print_delays
-from .terminal import tell
-from .validation import validate_routes, without_depots
 
 
 @with_inputs
 def check(
-    inputs: Inputs,
+    flags: InputFlags,
     file: Annotated[Path | None, typer.Argument(help="The stops, as for solve.", metavar="FILE")] = None,
     plan_file: Annotated[
         Path | None,
@@ -48,32 +49,45 @@ def check(
 
     Give the options that the plan was made with. Exits with 1 if a rule is broken or a required visit missed.
     """
-    if inputs.sample is not None and plan_file is None:
+    if flags.sample is not None and plan_file is None:
         file, plan_file = None, file
     if plan_file is None:
         raise ValueError("give the stops and the routes: toptw check FILE PLAN")
-    source = inputs.load(file)
-    outputs = Outputs(source, out, plot, tiles, tiles_credit, inputs.save_matrix, inputs.files(file), balance)
+    inputs = flags.inputs(file)
+    source = inputs.load()
+    outputs = Outputs(
+        source,
+        inputs.caller,
+        out=out,
+        plot=plot,
+        tiles=tiles,
+        tiles_credit=tiles_credit,
+        matrix=inputs.save_matrix,
+        keep=inputs.files,
+        working_time=balance,
+    )
     routes = inputs.routes(source, plan_file)
     m, notes = None, list(source.notes)
-    if not (inputs.m or inputs.days or inputs.fleet) and len(source.instance.vehicles) == 1 < len(routes):
+    if not (flags.m or flags.days or flags.fleet) and len(source.instance.vehicles) == 1 < len(routes):
         m = len(routes)
         notes.append(f"Judged with {counted(m, 'vehicle')}, one per route of the plan; -m sets a limit.")
     fleet = Fleet(source.instance, m)
     outputs.check_targets(fleet.vehicles)
-    tell("note", *notes)
-    tell("warning", *source.warnings)
+    inputs.caller.note(notes)
+    inputs.caller.warn(source.warnings, "doubtful_input")
     try:
         plan = validate_routes(fleet, routes, TimeFormat(source.clock, source.date), leave_late or balance)
     except ValueError as rule:
         _print_broken(source, fleet, routes, str(rule), as_json)
-        raise_write_errors(outputs.matrix_errors)
+        outputs.raise_errors()
         raise typer.Exit(1) from None
     missed = plan.warnings[0] if plan.missed_required or plan.shortfalls else None
     extra = source_keys(source) | {"feasible": not missed, "broken_rule": missed}
-    outputs.save_and_print(
-        plan, extra, as_json, [_not_feasible(missed) if missed else "Feasible: no rule is broken"]
-    )
+    with on_stop_signal(lambda: None):
+        view = outputs.view(plan, with_streets=as_json)
+        outputs.save(view, extra)
+        verdict = _not_feasible(missed) if missed else "Feasible: no rule is broken"
+        print_result(outputs, view, extra, as_json, [verdict])
     raise typer.Exit(1 if missed else 0)
 
 

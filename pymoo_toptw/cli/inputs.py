@@ -9,14 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..export.matrix import check_matrix_target
-from ..files import Source, load
-from ..files.messages import refuse_warnings
-from ..files.plans import read_plan
-from ..files.travel import profile_files, split_profiles
-from ..samples import FLEETS, SAMPLES, sample_path
-from .outputs import refuse_to_replace
-from .terminal import progress_bar, tell
+from ..files.travel import split_profiles
+from ..samples import SAMPLES
+from ..solving.inputs import Inputs
+from .progress import Terminal
 
 ROUTES = "Routes (repeat an option such as --depot, --shift or --capacity for one per route)"
 COSTS = "Costs, in the unit of the prizes (repeat a vehicle's for one per route)"
@@ -42,8 +38,8 @@ LeaveLate = Annotated[
 
 
 @dataclass(frozen=True)
-class Inputs:
-    """The options of reading. All but `sample` and `save_matrix` go to `files.load` under their own names."""
+class InputFlags:
+    """The options of reading. Each is a keyword of `solve` under its own name."""
 
     m: Annotated[int | None, _fleet("The number of vehicles.", "-m", "--vehicles", metavar="N")] = None
     fleet: Annotated[
@@ -205,51 +201,12 @@ class Inputs:
     ] = False
     strict: Annotated[bool, _reading("Make every warning about the input an error.", "--strict")] = False
 
-    def path(self, file: Path | None) -> Path:
-        if self.sample is None and file is not None:
-            return file
-        if self.sample is not None and file is None:
-            return sample_path(self.sample)
-        raise ValueError(f"give either a FILE or --sample with one of: {', '.join(SAMPLES)}")
-
-    def files(self, file: Path | None) -> list[Path | None]:
-        """List the files that no output may replace."""
-        return [*self._read_files(file), self.save_matrix]
-
-    def load(self, file: Path | None) -> Source:
-        given = {name: value for name, value in vars(self).items() if name not in ("sample", "save_matrix")}
-        if f"{self.sample}-fleet" in FLEETS and self.fleet is None:
-            given["fleet"] = sample_path(f"{self.sample}-fleet")
-        given |= self._travel()
-        if self.save_matrix:
-            own, *profiles = (
-                bool(way.get("osrm")) and way.get("matrix") is None
-                for way in [given, *(given["profiles"] or {}).values()]
-            )
-            check_matrix_target(self.save_matrix, from_server=own or any(profiles), profiles=any(profiles))
-            refuse_to_replace(self.save_matrix, self._read_files(file))
-            given["keep_distances"] = True
-        with progress_bar("road times") as progress:
-            given |= {"columns": _headings(self.columns or []) or None, "progress": progress}
-            return load(self.path(file), **given)
-
-    def routes(self, source: Source, path: Path) -> list[list[int]]:
-        """Read the routes of a saved plan."""
-        warnings: list[str] = []
-        routes = read_plan(
-            source.instance, path, warnings, date=source.date, ids=source.ids, encoding=self.encoding
-        )
-        refuse_warnings(warnings if self.strict else ())
-        tell("warning", *warnings)
-        return routes
-
-    def _travel(self) -> dict[str, Any]:
-        return split_profiles({name: getattr(self, name) for name in PER_PROFILE})
-
-    def _read_files(self, file: Path | None) -> list[Path | None]:
-        travel = self._travel()
-        matrices = [travel["matrix"], travel["distances"], *profile_files(travel["profiles"])]
-        return [self.path(file), self.fleet, self.traffic, *matrices]
+    def inputs(self, file: Path | None) -> Inputs:
+        """Turn the flags into the keywords that `solve` takes."""
+        if (file is None) == (self.sample is None):
+            raise ValueError(f"give either a FILE or --sample with one of: {', '.join(SAMPLES)}")
+        options = vars(self) | split_profiles({name: getattr(self, name) for name in PER_PROFILE})
+        return Inputs(file, options | {"columns": _headings(self.columns or []) or None}, Terminal())
 
 
 def _headings(pairs: list[str]) -> dict[str, str]:
@@ -263,15 +220,15 @@ def _headings(pairs: list[str]) -> dict[str, str]:
 
 
 def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of `Inputs` in place of a command's first parameter, which receives them."""
+    """Show Typer the fields of `InputFlags` in place of a command's first parameter, which receives them."""
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        inputs = Inputs(**{field.name: options.pop(field.name) for field in fields(Inputs)})
-        command(inputs, **options)
+        flags = InputFlags(**{field.name: options.pop(field.name) for field in fields(InputFlags)})
+        command(flags, **options)
 
     parameters = [*inspect.signature(command).parameters.values()][1:]
-    parameters += inspect.signature(Inputs).parameters.values()
+    parameters += inspect.signature(InputFlags).parameters.values()
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

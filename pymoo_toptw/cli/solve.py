@@ -1,30 +1,20 @@
 """`toptw solve`: read the stops, search, and save and print the plan."""
 
-import secrets
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from pymoo.core.termination import Termination
 
-from .._version import __version__
-from ..algorithms import ALGORITHMS, make_algorithm
-from ..algorithms.termination import Settled
-from ..export.labels import TimeFormat, brief, counted
-from ..files import Source
-from ..files.values.durations import parse_duration
-from ..files.values.numbers import ungrouped
-from ..model import Fleet, Plan, checks
+from ..algorithms import ALGORITHMS
+from ..export.labels import brief, counted
+from ..model import Plan
 from ..problem import TOPTWProblem
 from ..signals import on_stop_signal
-from .inputs import Inputs, LeaveLate, with_inputs
-from .outputs import AsJson, Out, Outputs, Plot, Tiles, TilesCredit, source_keys
-from .search import bound_text, compute_bound, has_costs, search
-from .terminal import tell
-from .validation import validate_routes
-
-DEFAULT_SECONDS = 5.0
+from ..solving.run import Run, Settings
+from ..solving.search import DEFAULT_SECONDS
+from .inputs import InputFlags, LeaveLate, with_inputs
+from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result
+from .progress import bound_text, has_costs
 
 
 def _search_option(text: str, metavar: str) -> Any:
@@ -33,7 +23,7 @@ def _search_option(text: str, metavar: str) -> Any:
 
 @with_inputs
 def solve(
-    inputs: Inputs,
+    flags: InputFlags,
     file: Annotated[
         Path | None,
         typer.Argument(
@@ -88,70 +78,25 @@ def solve(
 
     Ctrl-C, SIGTERM or SIGHUP ends the search early. The best plan is still printed and saved.
     """
-    termination = _termination(time, generations)
-    seed = secrets.randbelow(1_000_000) if seed is None else checks.whole("--seed", seed)
-    checks.whole("--workers", workers, 1)
-    bound_seconds = None if bound is None else _seconds("--bound", bound)
-    source = inputs.load(file)
-    outputs = Outputs(source, out, plot, tiles, tiles_credit, inputs.save_matrix, inputs.files(file), balance)
-    problem = TOPTWProblem(source.instance, balance=balance)
-    solver = make_algorithm(
-        algorithm, initial=_initial_routes(inputs, source, problem.fleet, initial), workers=workers
+    settings = Settings(
+        seconds=time,
+        generations=generations,
+        algorithm=algorithm,
+        seed=seed,
+        workers=workers,
+        initial=initial,
+        bound=bound,
+        balance=balance,
+        leave_late=leave_late,
+        out=out,
+        plot=plot,
+        tiles=tiles,
+        tiles_credit=tiles_credit,
     )
-    tell("note", *([f"The sample is {inputs.path(file)}"] if inputs.sample else []), *source.notes)
-    tell("warning", *source.warnings)
-
-    # From here on a stop signal only shortens the long steps, so that the plan is always saved and printed.
-    with on_stop_signal(lambda: None):
-        plan, run = search(problem, solver, termination, seed)
-        extra = source_keys(source) | {"version": __version__, "algorithm": algorithm, "seed": seed} | run
-        if bound_seconds and not run["interrupted"]:
-            # The process may be killed during a long proof. The final save reports any write errors.
-            outputs.save(plan, extra)
-            plan, bound_keys = compute_bound(problem, plan, bound_seconds)
-            extra |= bound_keys
-        if leave_late or balance:
-            plan = problem.plan(plan.routes, leave_late=True)
-        outputs.save_and_print(plan, extra, as_json, _summary(problem, plan, extra))
-
-
-def _seconds(name: str, text: str) -> float:
-    """Read a number of seconds, or a time with its unit: 500ms, 90s, 2min, 1h30."""
-    try:
-        value = float(text.removesuffix("ms")) / (1000 if text.endswith("ms") else 1)
-    except ValueError:
-        value = _seconds_with_unit(name, text)
-    if checks.number(name, value, most=1e9) == 0:
-        raise ValueError(f"{name} must be more than 0 seconds")
-    return value
-
-
-def _seconds_with_unit(name: str, text: str) -> float:
-    if ":" not in text:  # 1:30 might be hours and minutes, or minutes and seconds.
-        with suppress(ValueError):
-            if (duration := parse_duration(text, ungrouped(text))).clock:
-                return 60 * duration.value
-    raise ValueError(f"{name} must be seconds, or a time with its unit such as 90s or 2min, not {text!r}")
-
-
-def _termination(time: str | None, generations: int | None) -> Termination | tuple[str, float]:
-    if generations is None:
-        return Settled(DEFAULT_SECONDS) if time is None else ("time", _seconds("--time", time))
-    if time is not None:
-        raise ValueError("give --time or --generations, not both")
-    return "n_gen", checks.whole("--generations", generations, 1)
-
-
-def _initial_routes(
-    inputs: Inputs, source: Source, fleet: Fleet, path: Path | None
-) -> list[list[int]] | None:
-    if path is None:
-        return None
-    routes = inputs.routes(source, path)
-    try:
-        return validate_routes(fleet, routes, TimeFormat(source.clock, source.date)).routes
-    except ValueError as rule:
-        raise ValueError(f"cannot start from {path}: {rule}") from None
+    run = Run(flags.inputs(file), settings)
+    with on_stop_signal(lambda: None):  # From here on, the plan is always printed.
+        view, extra = run.solve(with_streets=as_json)
+        print_result(run.outputs, view, extra, as_json, _summary(run.problem, view.plan, extra))
 
 
 def _summary(problem: TOPTWProblem, plan: Plan, run: dict[str, Any]) -> list[str]:

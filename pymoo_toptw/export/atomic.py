@@ -6,6 +6,8 @@ import shutil
 from collections.abc import Collection
 from pathlib import Path
 
+from ..model.errors import InputError, Message
+
 
 def check_target(path: Path, suffixes: Collection[str]) -> None:
     """Raise a ValueError if the path has the wrong suffix or could not be written."""
@@ -20,7 +22,7 @@ def check_target(path: Path, suffixes: Collection[str]) -> None:
         cause = "permission denied"
     else:
         return
-    raise ValueError(f"cannot write {path}: {cause}")
+    raise InputError(Message(f"cannot write {path}: {cause}", "cannot_write", file=str(path)))
 
 
 def write_atomically(path: Path, content: bytes) -> None:

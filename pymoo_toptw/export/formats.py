@@ -25,7 +25,11 @@ OPTIONAL_COLUMNS = (
 
 
 def as_json(view: PlanView, extra: dict[str, Any]) -> str:
-    data, coords = view.plan.to_dict(), view.instance.coords
+    return json.dumps(json_object(view) | extra, allow_nan=False) + "\n"
+
+
+def json_object(view: PlanView) -> dict[str, Any]:
+    data, coords = Plan.to_dict(view.plan), view.instance.coords
     if any(map(_vehicle_and_day, view.plan.timetables)):
         data["labels"] = view.plan.labels
     if view.streets and coords is not None:
@@ -37,7 +41,7 @@ def as_json(view: PlanView, extra: dict[str, Any]) -> str:
         data["distance_unit"] = view.source.distance_unit
     if view.shows_working_time:
         data["working_time"] = view.working_time
-    return json.dumps(data | extra, allow_nan=False) + "\n"
+    return data
 
 
 def as_csv(view: PlanView) -> str:

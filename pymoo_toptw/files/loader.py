@@ -16,6 +16,7 @@ from .layouts import is_path, read_contents, with_fleet
 from .messages import prefix_errors, refuse_warnings, short_list
 from .options import Options
 from .selection import Selection
+from .sources.records import Id
 from .sources.text import name_of
 from .tables.limits import amounts_of, groups_of
 from .tables.time_units import MINUTES
@@ -45,6 +46,8 @@ class Source:
         ids: Per node, its label in the table's id column.
         distance_unit: "km", or "" if distances are in the unit of x and y or of a matrix.
         columns: Per heading in `keep_columns`, the text of each node's cell.
+        stop_ids: Per node, the user's own id as it was given, or None. It is empty if there are no ids.
+        vehicle_ids: The same for each of the instance's vehicles.
     """
 
     instance: Instance
@@ -58,6 +61,8 @@ class Source:
     ids: tuple[str, ...] = field(default=(), repr=False)
     distance_unit: str = ""
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    stop_ids: tuple[Id | None, ...] = field(default=(), repr=False)
+    vehicle_ids: tuple[Id | None, ...] = field(default=(), repr=False)
 
 
 def read_instance(source: Any, **options: Any) -> Instance:

@@ -1,7 +1,10 @@
 """Helpers for the errors, warnings and notes about an input."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
+
+from ..model.errors import InputError, Message, faults_of
 
 
 class WarningText(str):
@@ -16,12 +19,21 @@ class MissingOptionError(ValueError):
 
 
 @contextmanager
-def prefix_errors(place: str) -> Iterator[None]:
-    """Put the name of the file, row or option in front of the message of a ValueError."""
+def prefix_errors(place: str = "", code: str = "", **where: Any) -> Iterator[None]:
+    """Put the name of the file, row or option in front of the message of a ValueError.
+
+    Each of its faults gets `code` and `where`, as far as it has none of its own.
+    """
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"{place}: {error}") from None
+        prefix = f"{place}: " if place else ""
+        raise InputError(f"{prefix}{error}", located(faults_of(error), prefix, code, **where)) from None
+
+
+def located(messages: Iterable[str], prefix: str = "", code: str = "", **where: Any) -> list[Message]:
+    """Give each message a prefix, and the code and the parts of a position that it lacks."""
+    return [Message(message, code, **where).prefixed(prefix) for message in messages]
 
 
 def refuse_warnings(warnings: Sequence[str]) -> None:
@@ -30,7 +42,7 @@ def refuse_warnings(warnings: Sequence[str]) -> None:
         rule = (
             "With --strict, every warning about the input is an error. --ignore-column leaves a column unread"
         )
-        raise ValueError("\n".join([*warnings, rule]))
+        raise InputError("\n".join([*warnings, rule]), located(warnings, code="doubtful_input"))
 
 
 def short_list(items: Sequence[str], most: int = 5) -> str:

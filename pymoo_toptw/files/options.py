@@ -13,6 +13,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..model import MAX_NODES, Break, checks
+from ..model.errors import InputError, Message
 from .messages import prefix_errors
 from .sources.records import as_cell
 from .values.amounts import Amount, parse_single_amount
@@ -301,15 +302,19 @@ class Options:
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Options":
-        known = {each.name: each.metadata["check"] for each in fields(cls) if each.name not in DERIVED}
+        known = {each.name: each.metadata["check"] for each in fields(cls) if each.name in OPTION_NAMES}
         for name in given.keys() - known.keys():
             raise ValueError(f"there is no option {name!r}: choose from {', '.join(known)}")
         stated = {name: value for name, value in given.items() if value is not None or name == "rounding"}
-        values = {name: known[name](name, value) for name, value in stated.items()}
+        values = {}
+        for name, value in stated.items():
+            with prefix_errors(code="invalid_option", option=name):
+                values[name] = known[name](name, value)
         speeds = values.pop("speed", ())
         options = cls(**values, speeds=speeds, speed=next(iter(speeds), None))
         if options.open_routes and options.end:
-            raise ValueError("an open route has no end: give end or open_routes, not both")
+            text = "an open route has no end: give end or open_routes, not both"
+            raise InputError(Message(text, "invalid_option", option="end"))
         return options
 
     @property
@@ -329,3 +334,6 @@ class Options:
         return any(
             time.clock for hours in [*self.shifts, *(rest.hours for rest in break_specs)] for time in hours
         )
+
+
+OPTION_NAMES = tuple(each.name for each in fields(Options) if each.name not in DERIVED)

@@ -1,8 +1,60 @@
-"""The error for input that is wrong about particular nodes."""
+"""Errors and warnings that say as data what they are about, and where it is."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 Part = str | int  # A piece of a message: text, or a node that the message names there.
+
+
+class Message(str):
+    """The text of an error or a warning, with a code for programs and the position of its cause.
+
+    Attributes:
+        code: One of the stable codes that docs/programs.md lists, or "" until a caller supplies one.
+        where: Those of file, sheet, row, column, option, node, route and rule that are known. A message on
+            several cells has the row and column of each in `cells`.
+    """
+
+    code: str
+    where: Mapping[str, Any]
+
+    def __new__(cls, text: str, code: str = "", **where: Any) -> "Message":
+        """If `text` is a `Message` already, what it knows overrides `code` and `where`."""
+        message = super().__new__(cls, text)
+        message.code = getattr(text, "code", "") or code
+        message.where = {key: value for key, value in where.items() if value is not None}
+        message.where |= getattr(text, "where", {})
+        return message
+
+    def prefixed(self, prefix: str) -> "Message":
+        return Message(prefix + self, self.code, **self.where)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the message's JSON object. It always has a file, a row and a column, which may be None."""
+        return {
+            "code": self.code,
+            "message": str(self),
+            "file": None,
+            "row": None,
+            "column": None,
+            **self.where,
+        }
+
+
+class InputError(ValueError):
+    """The input or an option is at fault.
+
+    Attributes:
+        errors: A message per fault. Each is a `str` with a `code`, and a position in the dict `where`.
+    """
+
+    def __init__(self, text: str, errors: Iterable[str] = ()) -> None:
+        super().__init__(str(text))
+        self.errors = tuple(map(Message, errors)) or (Message(text),)
+
+
+def faults_of(error: ValueError) -> tuple[Message, ...]:
+    return error.errors if isinstance(error, InputError) else (Message(str(error)),)
 
 
 class NodeError(ValueError):

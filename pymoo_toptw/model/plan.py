@@ -8,11 +8,12 @@ from typing import Any
 
 from . import checks
 from .checks import Frozen
+from .errors import Message
 from .fleet import Fleet
 from .reasons import why_left_out
 from .rules import RULES, Route, Usage
 from .rules.costs import total_costs
-from .rules.groups import Shortfall, shortfalls
+from .rules.groups import Groups, Shortfall, shortfalls
 from .timetable import Timetable, timetable_of
 from .vehicle import route_labels
 
@@ -81,7 +82,6 @@ class Plan:
         visited = {node for route in judged for node in route.customers}
         reasons = why_left_out(fleet, judged)
         missed = [node for node in reasons if instance.required[node]]
-        warnings = [f"required {instance.label(node)} is not served: {reasons[node]}" for node in missed]
         return cls(
             prize=instance.total_prize(visited),
             routes=checked,
@@ -89,7 +89,7 @@ class Plan:
             travel=math.fsum(timetable.travel for timetable in timetables),
             missed_required=missed,
             reasons=reasons,
-            warnings=warnings + [text for rule in RULES for text in rule.warnings(fleet, checked)],
+            warnings=_warnings(fleet, checked, {node: reasons[node] for node in missed}),
             timetables=timetables,
             names=list(instance.names),
             usage=_usage(fleet, timetables),
@@ -99,9 +99,14 @@ class Plan:
             shortfalls=shortfalls(fleet, checked),
         )
 
+    def _arguments(self) -> dict[str, Any]:
+        """Return the arguments that would build this `Plan`, without those that a subclass adds."""
+        return {name: getattr(self, name) for name in Plan.__dataclass_fields__}
+
     def to_dict(self) -> dict[str, Any]:
         """Return the plan's JSON object, in plain types."""
-        data = {"format": FORMAT, **asdict(replace(self, timetables=[]))}
+        data = {"format": FORMAT, **asdict(replace(Plan(**self._arguments()), timetables=[]))}
+        data["warnings"] = list(map(str, self.warnings))
         data["reasons"] = {str(node): reason for node, reason in self.reasons.items()}
         data["timetables"] = [timetable.to_dict() for timetable in self.timetables]
         data["usage"] = [{k: v for k, v in entry.items() if v or k != "rule"} for entry in data["usage"]]
@@ -119,7 +124,7 @@ class Plan:
             data = json.loads(text)
             if data["format"] != FORMAT:
                 raise ValueError(f"its format is {data['format']!r}, and this release reads {FORMAT}")
-            fields = {name: data[name] for name in cls.__dataclass_fields__ if name not in _ADDED}
+            fields = {name: data[name] for name in Plan.__dataclass_fields__ if name not in _ADDED}
             fields.update(distance=data.get("distance", data["travel"]), cost=data.get("cost", 0.0))
             fields["costs"] = Frozen(data.get("costs", {}))
             fields["shortfalls"] = [Shortfall(**entry) for entry in data.get("shortfalls", ())]
@@ -132,7 +137,7 @@ class Plan:
             raise ValueError(f"cannot read the plan: it has no {error}") from None
         except (ValueError, TypeError, AttributeError, RecursionError) as error:
             raise ValueError(f"cannot read the plan: {error}") from None
-        return cls(**fields)
+        return Plan(**fields)
 
 
 def _checked_routes(fleet: Fleet, routes: Any) -> list[list[int]]:
@@ -171,6 +176,18 @@ def _timetables(fleet: Fleet, routes: list[Route]) -> list[Timetable]:
     for rule in RULES:
         rule.check_plan(fleet, stops)
     return timetables
+
+
+def _warnings(fleet: Fleet, routes: list[list[int]], missed: Mapping[int, str]) -> list[str]:
+    label = fleet.instance.label
+    warnings: list[str] = [
+        Message(f"required {label(node)} is not served: {reason}", "required_stop_missed", node=node)
+        for node, reason in missed.items()
+    ]
+    for rule in RULES:
+        code = "group_shortfall" if isinstance(rule, Groups) else "doubtful_units"
+        warnings += [Message(text, code) for text in rule.warnings(fleet, routes)]
+    return warnings
 
 
 def _usage(fleet: Fleet, timetables: list[Timetable]) -> list[Usage]:

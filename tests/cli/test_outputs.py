@@ -11,7 +11,9 @@ from pathlib import Path
 import pytest
 from rich.console import Console
 
-from pymoo_toptw.cli import outputs, report, solve
+from pymoo_toptw.cli import report
+from pymoo_toptw.solving import outputs
+from pymoo_toptw.solving import run as solving
 
 QUICK = "--generations 2 --seed 1"
 
@@ -37,8 +39,8 @@ def test_the_other_outputs_are_written_before_the_command_fails(toptw, monkeypat
 
 
 def test_a_folder_that_is_removed_during_the_search(toptw, monkeypatch):
-    search = solve.search
-    monkeypatch.setattr(solve, "search", lambda *args: Path("gone").rmdir() or search(*args))
+    search = solving.search
+    monkeypatch.setattr(solving, "search", lambda *args: Path("gone").rmdir() or search(*args))
     Path("gone").mkdir()
     run = toptw(f"solve stops.csv {QUICK} -o gone/p.csv --plot gone/p.svg -o p.json")
     assert (run.code, json.loads(Path("p.json").read_text())["prize"]) == (2, 9.3)

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 from pymoo_toptw import exact
-from pymoo_toptw.cli import inputs, outputs, search, solve
 from pymoo_toptw.signals import STOP_SIGNALS
+from pymoo_toptw.solving import inputs, outputs, search
+from pymoo_toptw.solving import run as solving
 
 ENDLESS = "solve --sample benchmark --time 600 --bound 600 --seed 1 -o p.json"
 each_signal = pytest.mark.parametrize("number", STOP_SIGNALS, ids=lambda number: number.name)
@@ -57,7 +58,7 @@ def test_during_the_search_and_again_while_saving(toptw, monkeypatch, signal_bef
 
 @each_signal
 def test_just_before_the_search(toptw, signal_before, number):
-    signal_before(solve, "search", number)
+    signal_before(solving, "search", number)
     assert (toptw(ENDLESS).code, saved()["interrupted"]) == (0, True)
 
 
@@ -79,7 +80,8 @@ def test_while_reading_the_status_names_the_signal(toptw, signal_before, number)
 # The command, which reports each generation on a pipe.
 REPORTING = """
 import os, sys
-from pymoo_toptw.cli import main, search
+from pymoo_toptw.cli import main
+from pymoo_toptw.solving import search
 
 minimize = search.minimize_quietly
 

@@ -10,10 +10,11 @@ import pytest
 
 from pymoo_toptw import Plan, __version__
 from pymoo_toptw.algorithms import ALGORITHMS
-from pymoo_toptw.cli import search, solve
-from pymoo_toptw.cli.inputs import Inputs
+from pymoo_toptw.cli.inputs import InputFlags
 from pymoo_toptw.files.options import DERIVED, Options
 from pymoo_toptw.samples import FLEETS, SAMPLES
+from pymoo_toptw.solving import run as solving
+from pymoo_toptw.solving import search
 
 QUICK = "--generations 2 --seed 1"
 
@@ -86,7 +87,7 @@ def test_a_named_column_and_a_decimal_comma(toptw):
 
 def test_every_reader_option_is_on_the_command():
     options = {field.name for field in fields(Options)}
-    assert {field.name for field in fields(Inputs)} - {"sample", "save_matrix"} == options - {
+    assert {field.name for field in fields(InputFlags)} - {"sample", "save_matrix"} == options - {
         "progress",
         "profiles",
         "keep_distances",
@@ -193,9 +194,13 @@ def test_the_referee_accepts_a_benchmark_plan(toptw, data, referee):
     ("text", "seconds"), [("2", 2), ("500ms", 0.5), ("90s", 90), ("2min", 120), ("1,5 m", 90), ("1h30", 5400)]
 )
 def test_time_limits_take_units(toptw, monkeypatch, text, seconds):
-    limits, search = [], solve.search
-    monkeypatch.setattr(solve, "search", lambda *a: limits.append(a[2][1]) or search(*a[:2], ("n_gen", 1), 1))
-    monkeypatch.setattr(solve, "compute_bound", lambda _, plan, limit: limits.append(limit) or (plan, {}))
+    limits, search = [], solving.search
+    monkeypatch.setattr(
+        solving, "search", lambda *a: limits.append(a[2][1]) or search(*a[:2], ("n_gen", 1), *a[3:])
+    )
+    monkeypatch.setattr(
+        solving, "compute_bound", lambda _, plan, limit, __: limits.append(limit) or (plan, {})
+    )
     assert toptw(["solve", "stops.csv", "--time", text, "--bound", text]).code == 0
     assert limits == pytest.approx([seconds] * 2)
 

@@ -16,6 +16,7 @@ from ..values.cells import Cell
 from ..values.clock import show
 from .grid import MAX_CELLS, Grid, Row
 
+Id = str | int | float  # What a user calls a stop or a vehicle in their own system.
 MAX_DEPTH = 8  # Dicts and lists within a record are followed to this depth.
 
 

@@ -1,8 +1,8 @@
 """Travel between the stops: times and distances from straight lines, files or servers, and the traffic."""
 
 from .network import Travel, read_travel
-from .profiles import profile_files, split_profiles
+from .profiles import split_profiles
 from .roads import Roads
 from .traffic import read_traffic
 
-__all__ = ["Roads", "Travel", "profile_files", "read_traffic", "read_travel", "split_profiles"]
+__all__ = ["Roads", "Travel", "read_traffic", "read_travel", "split_profiles"]

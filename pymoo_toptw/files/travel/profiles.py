@@ -43,11 +43,6 @@ def split_profiles(flags: Mapping[str, Sequence[str] | None]) -> dict[str, Any]:
     return {**arguments, "profiles": profiles or None}
 
 
-def profile_files(profiles: Mapping[str, Mapping[str, Any]] | None) -> list[Path]:
-    """List the files among the profiles that `split_profiles` returned."""
-    return [own[option] for own in (profiles or {}).values() for option in FILE_OPTIONS if option in own]
-
-
 def options_by_profile(options: Options) -> dict[str, Options]:
     """Check the option `profiles`, and return each profile's options."""
     if not isinstance(options.profiles, Mapping | None):
@@ -57,7 +52,7 @@ def options_by_profile(options: Options) -> dict[str, Options]:
         if other := spelled(checks.text("a key of profiles", name), result):
             raise ValueError(f"the profiles {quoted(other)} and {quoted(name)} have the same name")
         with prefix_errors(f"the profile {quoted(name)}"):
-            result[name] = _with_own(options, _as_options(stated))
+            result[name] = _with_own(options, own_options(stated))
     return result
 
 
@@ -66,7 +61,7 @@ def without_sources(options: Options) -> Options:
     return _with_own(options, {})
 
 
-def _as_options(stated: Any) -> Mapping[str, Any]:
+def own_options(stated: Any) -> Mapping[str, Any]:
     """A profile may be given as just its server or its matrix. A dict may be a routing engine's reply."""
     if isinstance(stated, str) and re.match(r"\s*https?://", stated, re.IGNORECASE):
         return {"osrm": stated}

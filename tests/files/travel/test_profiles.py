@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pymoo_toptw.files import load
-from pymoo_toptw.files.travel import profile_files, split_profiles
+from pymoo_toptw.files.travel import split_profiles
 
 NAMES = [{"name": "A"}, {"name": "B"}]
 PLACES = [{"name": "A", "lon": 10, "lat": 50}, {"name": "B", "lon": 10, "lat": 50.01}]  # 1.11195 km apart
@@ -87,7 +87,6 @@ def test_flags(tmp_path, monkeypatch):
             "on foot": {"speed": "4.5"},
         },
     }
-    assert profile_files(arguments["profiles"]) == [Path("runs/k=3.csv"), Path("km.csv")]
     for faulty in (["a.csv", "b.csv"], ["van=a.csv", "van=b.csv"], ["van="]):
         with pytest.raises(ValueError, match="--matrix"):
             split_profiles({"matrix": faulty})

@@ -14,13 +14,15 @@ import numpy as np
 import pytest
 
 from pymoo_toptw import Plan
-from pymoo_toptw.cli import main, outputs, solve
+from pymoo_toptw.cli import main
 from pymoo_toptw.export import write_matrix
 from pymoo_toptw.files import fetch_streets, load
 from pymoo_toptw.files.streets import missing_legs
 from pymoo_toptw.files.travel import network, pacing
 from pymoo_toptw.files.travel import server as client
 from pymoo_toptw.model import Fleet
+from pymoo_toptw.solving import outputs
+from pymoo_toptw.solving import run as solving
 
 # Stop k lies at longitude k, and the way from i to j takes 10 i + j minutes. None leads from 1 to 2.
 # Each minute covers 6 km. The profile bike takes ways that are twice as long.
@@ -330,8 +332,8 @@ def test_the_plan_is_saved_without_its_streets(toptw, monkeypatch, trouble):
 
 
 def test_no_streets_are_fetched_after_sigterm(toptw, osrm, monkeypatch):
-    search = solve.search
-    monkeypatch.setattr(solve, "search", lambda *args: signal.raise_signal(signal.SIGTERM) or search(*args))
+    search = solving.search
+    monkeypatch.setattr(solving, "search", lambda *args: signal.raise_signal(signal.SIGTERM) or search(*args))
     code, _, err = toptw("solve stops.csv --generations 1 -o p.html")
     assert (code, len(osrm.asked), "drawn as straight lines" in err) == (0, 1, True)
 

@@ -1,7 +1,7 @@
 """Check routes that were read from a file against the rules."""
 
 from ..export.labels import TimeFormat
-from ..model import Fleet, Plan
+from ..model import Fleet, Plan, checks
 from ..model.timetable import BrokenRule
 
 
@@ -18,7 +18,10 @@ def validate_routes(
 def without_depots(fleet: Fleet, routes: list[list[int]]) -> list[list[int]]:
     """Drop each route's start and end depot, which other solvers list among its stops."""
     trimmed = []
-    for terms, route in zip(fleet.terms, routes, strict=False):
+    checks.length("routes", routes)
+    for k, (terms, given) in enumerate(zip(fleet.terms, routes, strict=False)):
+        checks.length(f"routes[{k}]", given)
+        route = list(given)
         route = route[1:] if route[:1] == [terms.start] else route
         trimmed.append(route[:-1] if route[-1:] == [terms.end] else route)
-    return trimmed + routes[len(fleet) :]
+    return [*trimmed, *routes[len(fleet) :]]

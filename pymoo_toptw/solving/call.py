@@ -1,0 +1,137 @@
+"""`solve`: one call from stops to a plan."""
+
+import difflib
+import inspect
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..algorithms import MissedStopWarning
+from ..files.messages import prefix_errors
+from ..files.options import OPTION_NAMES
+from ..model import Plan, Vehicle
+from .caller import Caller
+from .inputs import Inputs
+from .result import SolvedPlan
+from .run import Run, Settings
+from .search import Seconds
+
+__all__ = ["solve"]
+
+FilePath = str | os.PathLike[str]
+# These are the names of flags and of other solvers' arguments that no likeness of spelling would find.
+SYNONYMS = {
+    **dict.fromkeys(("time", "time_limit", "max_time", "timeout", "termination"), "seconds"),
+    **dict.fromkeys(("n_gen", "iterations"), "generations"),
+    "random_state": "seed",
+    "n_jobs": "workers",
+    "max_km": "max_distance",
+    "max_driving": "max_travel",
+    "start_by_close": "finish_by_close",
+    "day_first": "month_first",
+}
+
+
+def solve(
+    source: Any = None,
+    *,
+    m: int | None = None,
+    vehicles: Sequence[Vehicle] | int | None = None,
+    seconds: Seconds | None = None,
+    generations: int | None = None,
+    algorithm: str = "lns",
+    seed: int | None = None,
+    workers: int = 1,
+    initial: Plan | Sequence[Sequence[int]] | FilePath | None = None,
+    bound: Seconds | None = None,
+    balance: bool = False,
+    leave_late: bool = False,
+    out: FilePath | Sequence[FilePath] | None = None,
+    plot: FilePath | None = None,
+    tiles: str | None = None,
+    tiles_credit: str | None = None,
+    save_matrix: FilePath | None = None,
+    sample: str | None = None,
+    **reading: Any,
+) -> SolvedPlan:
+    """Plan the routes, as `toptw solve` does. Ctrl-C ends the search early, and keeps the best plan.
+
+    Args:
+        source: A path, an open file, a DataFrame, a list of dicts, a dict as a JSON file would hold it, a
+            `Source` from `files.load`, or an `Instance`.
+        m: The number of alike vehicles.
+        vehicles: A `Vehicle` per route, in place of the source's own and of the options on vehicles.
+        seconds: How long to search: a number, a timedelta, or text such as "2min". By default until the
+            search has settled, and at most 5 seconds.
+        generations: In place of `seconds`, for a run that repeats exactly under a `seed`.
+        algorithm: "lns", "acs", "acs-no-reserve", "acs-paper", "ils", "memetic" or "ga".
+        seed: The seed of the random numbers. By default a fresh one, which the plan's `details` have.
+        workers: The cores to use, with "lns".
+        initial: Where the search starts: a `Plan`, routes, or the path of a saved plan.
+        bound: Then spend this long on an upper bound, which goes into the plan's `details`.
+        balance: Among plans of equal profit, even out the working times. It implies `leave_late`.
+        leave_late: Leave as late as possible without being back later.
+        out: A file or several to save the plan to, as `export.write_plan` does.
+        plot: A picture to draw: .png, .svg, .pdf or .jpg.
+        tiles: The background of a map in `out`.
+        tiles_credit: Whom the map credits for `tiles`.
+        save_matrix: A .json or .csv to save the travel times to.
+        sample: In place of `source`, the name of a sample such as "city".
+        **reading: The options of `files.load`, such as `fleet`, `days`, `shift`, `matrix` and `keep_columns`.
+            An `Instance` or a `Source` has been read already, and takes only `strict`.
+
+    Returns:
+        The plan, which also has `source`, `details`, `save(path)` and `to_frame()`.
+
+    Raises:
+        TypeError: An option is unknown.
+        ValueError: The input or an option is at fault. The attribute `errors` has a message per fault.
+        OSError: A file or a server cannot be read. If an output cannot be written, the others still are, and
+            the error's attribute `plan` has the plan.
+
+    Warns:
+        UserWarning: Something in the input may be misread.
+        MissedStopWarning: A required stop is left out, or a group lacks a visit.
+    """
+    _refuse_unknown(reading)
+    settings = Settings(
+        seconds=seconds,
+        generations=generations,
+        algorithm=algorithm,
+        seed=seed,
+        workers=workers,
+        initial=initial,
+        bound=bound,
+        balance=balance,
+        leave_late=leave_late,
+        out=out,
+        plot=plot,
+        tiles=tiles,
+        tiles_credit=tiles_credit,
+    )
+    reading |= {"m": m, "vehicles": vehicles, "save_matrix": save_matrix, "sample": sample}
+    caller = Caller()
+    with prefix_errors(code="invalid_input"):
+        run = Run(Inputs(source, reading, caller), settings)
+    told = len(caller.warnings)
+    _issue(caller.warnings)  # A filter may turn these into errors, which should not wait for the search.
+    plan = SolvedPlan.of(*run.solve(), run.inputs.files)
+    _issue([*caller.warnings[told:], *plan.warnings])
+    run.outputs.raise_errors(plan)
+    return plan
+
+
+def _refuse_unknown(names: Iterable[str]) -> None:
+    known = [*list(inspect.signature(solve).parameters)[:-1], *OPTION_NAMES]
+    for name in names:
+        if name not in known:
+            close = difflib.get_close_matches(name.lower(), [*known, *SYNONYMS], n=1)
+            hint = f"Did you mean {SYNONYMS.get(close[0], close[0])!r}?" if close else "See help(solve)."
+            raise TypeError(f"solve has no option {name!r}. {hint}")
+
+
+def _issue(messages: Iterable[str]) -> None:
+    for message in messages:
+        missed = getattr(message, "code", None) in ("required_stop_missed", "group_shortfall")
+        warnings.warn(message, MissedStopWarning if missed else UserWarning, stacklevel=3)

@@ -1,0 +1,48 @@
+"""What a run tells whoever started it."""
+
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Any
+
+from ..files.messages import located
+from ..model import Plan
+from ..model.errors import Message
+
+if TYPE_CHECKING:
+    from ..problem import TOPTWProblem
+
+Watch = AbstractContextManager[Callable[..., Any] | None]
+
+
+class Caller:
+    """A caller that only collects the warnings. The command's subclass also prints, and shows progress.
+
+    Attributes:
+        warnings: Every warning so far, in order.
+    """
+
+    def __init__(self) -> None:
+        self.warnings: list[Message] = []
+
+    def option(self, keyword: str) -> str:
+        """Return what this caller calls an option, for messages."""
+        return keyword
+
+    def note(self, notes: Iterable[str]) -> None:
+        """Pass on how the input was read, or what limits a bound. The plan's JSON has these as well."""
+
+    def warn(self, warnings: Iterable[str], code: str = "") -> None:
+        """Pass on warnings. Those without a code get `code`."""
+        self.warnings += located(warnings, code=code)
+
+    def watch_download(self, title: str) -> Watch:
+        """Yield a function of how much a server has given, and how much is needed."""
+        return nullcontext()
+
+    def watch_search(self, problem: "TOPTWProblem") -> Watch:
+        """Yield a function of the running algorithm and the number of its generations."""
+        return nullcontext()
+
+    def watch_bound(self, problem: "TOPTWProblem", plan: Plan, seconds: float) -> Watch:
+        """Yield a function of the `Bound` so far."""
+        return nullcontext()

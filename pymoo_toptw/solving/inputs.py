@@ -1,0 +1,135 @@
+"""What a run reads: the stops with their options, and saved routes."""
+
+import copy
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..export.matrix import check_matrix_target
+from ..files import Source, load
+from ..files.layouts import is_path
+from ..files.messages import prefix_errors, refuse_warnings
+from ..files.plans import read_plan
+from ..files.travel.profiles import FILE_OPTIONS, own_options
+from ..model import Fleet, Instance, checks
+from ..model.errors import InputError, Message
+from ..samples import FLEETS, sample_path
+from .caller import Caller
+from .outputs import as_path, refuse_to_replace
+
+# These options of `load` describe the vehicles, so they would be lost beside a list of `Vehicle`s.
+FLEET_OPTIONS = (
+    *("fleet", "days", "depot", "end", "open_routes", "shift", "capacity", "breaks", "profile", "reloads"),
+    *("max_duration", "max_distance", "max_travel", "objective"),
+    *("fixed_cost", "cost_per_km", "cost_per_hour", "cost_per_driving_hour", "overtime"),
+)
+
+
+class Inputs:
+    """The stops and the options of reading them.
+
+    Args:
+        given: What `files.load` takes, a `Source`, an `Instance`, or None beside the option `sample`.
+        options: Those of `files.load`, and `sample`, `save_matrix` and `vehicles`.
+    """
+
+    def __init__(self, given: Any, options: Mapping[str, Any], caller: Caller) -> None:
+        self.options = {k: value for k, value in options.items() if value is not None or k == "rounding"}
+        self.sample, self.vehicles = self.options.pop("sample", None), self.options.pop("vehicles", None)
+        self.save_matrix = as_path("save_matrix", self.options.pop("save_matrix", None))
+        self.given, self.caller = given, caller
+        if (given is None) == (self.sample is None):
+            raise option_error("sample", "give either a source or a sample")
+        if self.sample is not None:
+            with prefix_errors(code="invalid_option", option="sample"):
+                self.given = sample_path(self.sample)
+        self._check_vehicles()
+        if f"{self.sample}-fleet" in FLEETS and self.vehicles is None:
+            self.options.setdefault("fleet", sample_path(f"{self.sample}-fleet"))
+
+    @property
+    def files(self) -> list[Path]:
+        """The files that no output may replace."""
+        return [*self._read_files(), *filter(None, [self.save_matrix])]
+
+    def load(self) -> Source:
+        if self.save_matrix:
+            self._check_matrix_target(self.save_matrix)
+        if isinstance(self.given, Instance | Source):
+            return self._with_vehicles(self._as_given(), self.options.get("m"))
+        with self.caller.watch_download("road times") as progress:
+            keep = {"keep_distances": True} if self.save_matrix else {}
+            source = load(self.given, **{"progress": progress, **self.options, **keep})
+        return self._with_vehicles(source, self.options.get("m") if self.vehicles else None)
+
+    def routes(self, source: Source, path: str | os.PathLike[str]) -> list[list[int]]:
+        """Read the routes of a saved plan."""
+        warnings: list[str] = []
+        encoding = self.options.get("encoding")
+        with prefix_errors(code="invalid_plan", file=os.fspath(path)):
+            routes = read_plan(
+                source.instance, path, warnings, date=source.date, ids=source.ids, encoding=encoding
+            )
+        self.warn(Message(warning, "doubtful_plan", file=os.fspath(path)) for warning in warnings)
+        return routes
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        """Pass on warnings about an input, or refuse them under the option `strict`."""
+        listed = list(warnings)
+        refuse_warnings(listed if self.options.get("strict") else ())
+        self.caller.warn(listed, "doubtful_input")
+
+    def _check_vehicles(self) -> None:
+        if isinstance(self.vehicles, int) and "m" not in self.options:  # It is a count, as in --vehicles 3.
+            self.options["m"], self.vehicles = self.vehicles, None
+        for name in self.options.keys() & FLEET_OPTIONS if self.vehicles is not None else ():
+            raise option_error(name, f"vehicles replaces the whole fleet, so {name} would have no effect")
+
+    def _as_given(self) -> Source:
+        source = self.given if isinstance(self.given, Source) else Source(self.given)
+        if unused := [name for name in self.options if name not in ("m", "strict")]:
+            remedy = (
+                "Give such options to files.load"
+                if source is self.given
+                else "State its rules in the Instance, or in vehicles=[Vehicle(...)]"
+            )
+            kind = "a Source" if source is self.given else "an Instance"
+            raise option_error(
+                unused[0], f"{', '.join(unused)} cannot apply to {kind}, only to a file or a table. {remedy}"
+            )
+        refuse_warnings(source.warnings if checks.flag("strict", self.options.get("strict", False)) else ())
+        return source
+
+    def _with_vehicles(self, source: Source, m: int | None) -> Source:
+        """Make the vehicles the instance's own, since the outputs and the reader of plans look there."""
+        if m is None and self.vehicles is None:
+            return source
+        with prefix_errors(code="invalid_option", option="m" if self.vehicles is None else "vehicles"):
+            vehicles = Fleet(source.instance, m, self.vehicles).vehicles
+        if vehicles == source.instance.vehicles:
+            return source
+        instance = copy.copy(source.instance)
+        instance.__setstate__(vars(instance) | {"vehicles": vehicles})
+        return replace(source, instance=instance, vehicle_ids=())
+
+    def _check_matrix_target(self, path: Path) -> None:
+        if not isinstance(self.given, Source):  # The servers of a Source are checked when it is written.
+            own, *profiles = (bool(way.get("osrm")) and way.get("matrix") is None for way in self._ways())
+            check_matrix_target(path, from_server=own or any(profiles), profiles=any(profiles))
+        refuse_to_replace(path, self._read_files())
+
+    def _ways(self) -> list[Mapping[str, Any]]:
+        """List the options of the usual way to travel, and then those of each profile."""
+        profiles = self.options.get("profiles")
+        return [self.options, *map(own_options, profiles.values() if isinstance(profiles, Mapping) else ())]
+
+    def _read_files(self) -> list[Path]:
+        matrices = (way.get(option) for way in self._ways() for option in FILE_OPTIONS)
+        sources: list[Any] = [self.given, self.options.get("fleet"), self.options.get("traffic"), *matrices]
+        return [Path(source) for source in sources if is_path(source)]
+
+
+def option_error(option: str, text: str) -> InputError:
+    return InputError(Message(text, "invalid_option", option=option))

@@ -1,0 +1,133 @@
+"""One run: check the options and read the stops, then search and save the plan."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+from .._version import __version__
+from ..algorithms import make_algorithm
+from ..algorithms.termination import Settled
+from ..export.labels import TimeFormat
+from ..export.plan_view import PlanView
+from ..files.layouts import is_path
+from ..files.messages import prefix_errors
+from ..model import Plan, checks
+from ..problem import TOPTWProblem
+from ..signals import on_stop_signal
+from .inputs import Inputs, option_error
+from .outputs import Outputs, source_keys
+from .search import DEFAULT_SECONDS, Limit, Seconds, compute_bound, parse_seconds, search
+from .validation import validate_routes
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that do not concern reading, as they were given. `solve` describes them."""
+
+    seconds: Seconds | None
+    generations: int | None
+    algorithm: str
+    seed: int | None
+    workers: int
+    initial: Any
+    bound: Seconds | None
+    balance: bool
+    leave_late: bool
+    out: Any
+    plot: Any
+    tiles: str | None
+    tiles_credit: str | None
+
+
+class Run:
+    """A run that is ready to search. Building it raises every error about the input and the options."""
+
+    def __init__(self, inputs: Inputs, settings: Settings) -> None:
+        self.inputs, self.settings, self.caller = inputs, settings, inputs.caller
+        self.termination = self._termination()
+        seed = self._option("seed", checks.whole)
+        self.seed = secrets.randbelow(1_000_000) if seed is None else seed
+        workers = self._option("workers", partial(checks.whole, least=1)) or 1
+        self.bound_seconds = self._option("bound", parse_seconds)
+        balance = bool(self._option("balance", checks.flag))
+        self.leave_late = self._option("leave_late", checks.flag) or balance
+        self.source = source = inputs.load()
+        self.outputs = Outputs(
+            source,
+            self.caller,
+            out=settings.out,
+            plot=settings.plot,
+            tiles=settings.tiles,
+            tiles_credit=settings.tiles_credit,
+            matrix=inputs.save_matrix,
+            keep=inputs.files,
+            working_time=balance,
+        )
+        self.problem = TOPTWProblem(source.instance, balance=balance)
+        initial = self._initial_routes()
+        self.algorithm = self._option(
+            "algorithm",
+            lambda name, value: make_algorithm(checks.text(name, value), initial=initial, workers=workers),
+        ) or make_algorithm("lns", initial=initial, workers=workers)
+        self.caller.note([*([f"The sample is {inputs.given}"] if inputs.sample else []), *source.notes])
+        self.caller.warn(source.warnings, "doubtful_input")
+
+    def solve(self, with_streets: bool = False) -> tuple[PlanView, dict[str, Any]]:
+        """Search, and save the plan. Return it with the further keys of its JSON object.
+
+        A stop signal only shortens the long steps, so that the plan is always saved.
+        """
+        with on_stop_signal(lambda: None):
+            plan, statistics = search(self.problem, self.algorithm, self.termination, self.seed, self.caller)
+            extra = source_keys(self.source)
+            extra |= {
+                "version": __version__,
+                "algorithm": self.settings.algorithm or "lns",
+                "seed": self.seed,
+            }
+            extra |= statistics
+            if self.bound_seconds and not statistics["interrupted"]:
+                # The process may be killed during a long proof. The final save reports any write errors.
+                self.outputs.write_files(plan, extra)
+                plan, bound_keys = compute_bound(self.problem, plan, self.bound_seconds, self.caller)
+                extra |= bound_keys
+            if self.leave_late:
+                plan = self.problem.plan(plan.routes, leave_late=True)
+            view = self.outputs.view(plan, with_streets)
+            self.outputs.save(view, extra)
+        return view, extra
+
+    def _option(self, keyword: str, check: Callable[[str, Any], T]) -> T | None:
+        """Check an option, unless it is None."""
+        value = getattr(self.settings, keyword)
+        with prefix_errors(code="invalid_option", option=keyword):
+            return None if value is None else check(self.caller.option(keyword), value)
+
+    def _termination(self) -> Limit:
+        seconds = self._option("seconds", parse_seconds)
+        generations = self._option("generations", partial(checks.whole, least=1))
+        if generations is None:
+            return Settled(DEFAULT_SECONDS) if seconds is None else ("time", seconds)
+        if seconds is not None:
+            names = " or ".join(map(self.caller.option, ("seconds", "generations")))
+            raise option_error("generations", f"give {names}, not both")
+        return "n_gen", generations
+
+    def _initial_routes(self) -> list[list[int]] | None:
+        given, source = self.settings.initial, self.source
+        if given is None:
+            return None
+        file = str(given) if is_path(given) else None
+        routes = given if file is None else self.inputs.routes(source, given)
+        with prefix_errors(
+            f"cannot start from {file or 'initial'}", "invalid_plan", file=file, option="initial"
+        ):
+            if isinstance(routes, Plan):
+                if tuple(routes.names) != source.instance.names:
+                    raise ValueError("it was made for other stops. A plan that is saved is matched by names")
+                routes = routes.routes
+            return validate_routes(self.problem.fleet, routes, TimeFormat(source.clock, source.date)).routes
