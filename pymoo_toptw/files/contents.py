@@ -3,15 +3,30 @@
 import datetime
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ..model import Costs, Group, Pair, Vehicle
 from ..model.checks import Floats, Window
 from .values.clock import Time
 from .values.rates import TimedRate
+from .values.status import Outcome
 
 # A number truncates distances to so many decimals. "nearest" and "up" are TSPLIB's two rules.
 Rounding = int | Literal["nearest", "up"] | None
+
+
+class Progress(NamedTuple):
+    """What a row says about its visit in a plan that is under way.
+
+    Attributes:
+        locked: Whether the visit must keep its vehicle, its day and its time.
+        outcome: "done", "failed" or "cancelled", if its status rules the row out.
+        ended: When the visit really ended, or will. With a date, the value counts from the first midnight.
+    """
+
+    locked: bool = False
+    outcome: Outcome | None = None
+    ended: Time | None = None
 
 
 @dataclass
@@ -44,6 +59,7 @@ class Contents:
     )
     late_rules: Sequence[TimedRate] | None = None  # These say how late a visit may be, and at what cost.
     zones: Sequence[str] | None = None  # These class the legs for traffic. A stop without a zone has "".
+    progress: Sequence[Progress] | None = None
     literature_costs: Costs | None = None  # Every vehicle pays these under the literature's objective.
     columns: dict[str, list[str]] = field(default_factory=dict)  # These are kept as text for the outputs.
     rows: Sequence[str] | None = None  # Errors call a table's nodes so: "row 3 (Museum)".

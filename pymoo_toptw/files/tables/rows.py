@@ -2,14 +2,16 @@
 
 import re
 from functools import partial
+from typing import Literal
 
 from ...model import Vehicle
 from ..contents import Contents
 from ..messages import short_list
 from ..values.cells import YES, Cell, flag, plain
-from ..values.status import is_inactive, names_the_depot
+from ..values.status import Outcome, names_the_depot, outcome_named, parse_status
 from ..values.words import word_set
 from .cell_tests import is_flag
+from .headings import phrase
 from .table import Table
 
 DEPOT_WORDS = word_set(
@@ -18,26 +20,26 @@ DEPOT_WORDS = word_set(
 )
 
 
-def inactive_rows(table: Table, depots: set[int]) -> set[int]:
-    """Find the rows that a column `status` or `skip` rules out. A status that rules out all is not used."""
-    inactive: set[int] = set()
+def inactive_rows(table: Table, depots: set[int]) -> dict[int, Outcome]:
+    """Find the rows that a column `status` or `skip` rules out, and why, unless it rules out all."""
+    inactive: dict[int, Outcome] = {}
     for field in table.fields("status|skip"):
-        skips = field.startswith("skip")
-        marks = table.read(field, partial(_rules_out, yes_skips=skips))
+        skips, named = field.startswith("skip"), outcome_named(phrase(table.heading(field)))
+        marks = table.read(field, partial(_rules_out, yes_skips=skips, outcome=named))
         rows = {k for k, mark in enumerate(marks) if mark} - depots
         if not skips and None in marks and set(map(plain, table.cells(field))) <= {"", "x", "✓", "✔"}:
             rows = {k for k, mark in enumerate(marks) if mark is None} - depots  # Only the ticked rows count.
         if rows and len(rows) + len(depots) == len(table) and field in table.by_cells:
             del table.columns[field]
         elif rows:
-            inactive |= rows
+            inactive |= {k: marks[k] or "cancelled" for k in rows if inactive.get(k) != "failed"}
             places = short_list([table.place(k) for k in sorted(rows)])
             table.notes.append(f"Left out because of the column {table.heading(field)}: {places}.")
     return inactive
 
 
-def _rules_out(cell: Cell, yes_skips: bool) -> bool:
-    return flag(cell) == yes_skips if is_flag(cell) else is_inactive(cell)
+def _rules_out(cell: Cell, yes_skips: bool, outcome: Outcome) -> Outcome | Literal[False]:
+    return (flag(cell) == yes_skips and outcome) if is_flag(cell) else parse_status(cell) or False
 
 
 def read_depot_mark(table: Table, contents: Contents) -> None:

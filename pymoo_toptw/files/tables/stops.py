@@ -27,6 +27,7 @@ from .orders import Orders, split_orders
 from .pairs import Pairing
 from .places import read_places
 from .prizes import read_prizes
+from .progress import read_progress
 from .relations import after_heading, read_after, read_groups
 from .rows import (
     check_default_depot,
@@ -90,7 +91,7 @@ def _read(table: Table, options: Options, orders: Orders | None) -> Contents:
     specs, own = [spec for day in days for spec in day], contents.vehicles[0]
     starts = [ends_of(spec, own.start, own.end)[0] for spec in specs]
     depots = {node for spec in specs for node in depots_of(spec, own)}
-    _read_times(table, contents, options, depots)
+    windows = _read_times(table, contents, options, depots)
     arrange_loads(table, specs)
     pairing = Pairing(table, contents, depots, orders.split if orders else None)
     merged = find_openings(table, contents, {*depots, *pairing.partners})
@@ -106,6 +107,7 @@ def _read(table: Table, options: Options, orders: Orders | None) -> Contents:
     _read_zones(table, contents, options)
     inactive = inactive_rows(table, depots)
     contents.windows = [[] if node in inactive else own for node, own in enumerate(contents.windows)]
+    contents.progress = read_progress(table, windows, inactive)
     join_openings(table, contents, merged, len(days))
     read_lateness(table, contents, options, {*depots, *merged})
     _refuse_or_skip_faults(table, contents, options, depots)
@@ -154,7 +156,7 @@ def _labels(table: Table, field: str, fallback: list[str]) -> list[str]:
     return [label or other for label, other in zip(labels, fallback, strict=True)]
 
 
-def _read_times(table: Table, contents: Contents, options: Options, depots: set[int]) -> None:
+def _read_times(table: Table, contents: Contents, options: Options, depots: set[int]) -> Windows:
     read = Windows(table, options, contents.coords if contents.geographic else None, depots)
     contents.windows, contents.service = read.windows, read.scale.service()
     contents.clock, contents.date = read.scale.clock, read.date
@@ -162,6 +164,7 @@ def _read_times(table: Table, contents: Contents, options: Options, depots: set[
     contents.minutes_per_unit = read.scale.minutes_per_unit
     contents.start_by_close = read.scale.counts_seconds
     contents.only_days = read.only_days if any(read.only_days) else None
+    return read
 
 
 def _read_zones(table: Table, contents: Contents, options: Options) -> None:

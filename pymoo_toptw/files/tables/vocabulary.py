@@ -41,6 +41,10 @@ _LATE_COST = (
     has(_LATE, f"{COST} charge penalty strafe penalite", but="pay payment cancel max"),
     has("per_min per_minute per_h per_hour") + only(f"penalty {_LATE}", "per min minute h hour cost"),
 )
+_ENDED = (
+    r"(?:(?:actual|real)(?:ly)? (?:end|ended|finish|finished|departure|leave)|ended|left at|ist ende"
+    r"|(?:finished|done|failed) at|tatsachliches ende|fin reelle|fin real)(?: at| time)?$"
+)
 
 STOPS: Vocabulary = (
     Field(
@@ -222,6 +226,10 @@ STOPS: Vocabulary = (
         + "|"
         + only("grace", "period min minutes"),
     ),
+    Field(
+        "locked", fit=flag, pattern=r"(?:is |visit |stop )?(?:lock(?:ed)?|pin(?:ned)?|fixiert|verrouille)$"
+    ),
+    Field("ended", fit=is_time, pattern=_ENDED),
     # The readers of these look for their columns among those that are left.
     *(Field(name) for name in ("group", "after", "order", "kind", "load", "due", "zone")),
     # These have no headings of their own. `meanings.py` finds them by their cells.

@@ -7,14 +7,22 @@ from .cells import Cell, plain, quoted
 
 Side = Literal["pickup", "delivery"]
 SIDES: tuple[Side, Side] = ("pickup", "delivery")
+Outcome = Literal["done", "failed", "cancelled"]
 
+_DONE = (
+    r"done|completed?|finished|delivered|resolved|erledigt|abgeschlossen|terminee?|(?:complet|termin)ad[oa]"
+    r"|concluid[oa]|completat[oa]"
+)
+_FAILED = (
+    r"failed|unsuccessful|undeliverable|no ?show|no access|not (?:at )?home|nobody (?:at )?home"
+    r"|fehlgeschlagen|nicht angetroffen|echec|echouee?|fallid[oa]|fallit[oa]|mislukt"
+)
 _INACTIVE = re.compile(
     r"(?:(?:temporarily|permanently|vorubergehend|dauerhaft) )?"
-    r"(?:closed|shut|cancell?ed|done|completed?|finished|delivered|resolved|inactive|disabled|deleted|archived"
+    rf"(?:(?P<done>{_DONE})|(?P<failed>{_FAILED})|closed|shut|cancell?ed|inactive|disabled|deleted|archived"
     r"|on hold|suspended|postponed|rejected|void|unavailable|out of service|sick|on leave|absent|in repair"
-    r"|(?:under )?renovation|geschlossen|storniert|erledigt|abgeschlossen|abgesagt|inaktiv|krank|urlaub"
-    r"|fermee?|annulee?|terminee?|(?:cerr|cancel|complet|termin|anul|fech)ad[oa]|concluid[oa]"
-    r"|(?:chius|annullat|completat)[oa]|gesloten|geannuleerd)"
+    r"|broken(?: down)?|(?:under )?renovation|geschlossen|storniert|abgesagt|inaktiv|krank|urlaub"
+    r"|fermee?|annulee?|(?:cerr|cancel|anul|fech)ad[oa]|(?:chius|annullat)[oa]|gesloten|geannuleerd)"
     r"(?: (?:temporarily|permanently|(?:for|by) [a-z ]{1,30}|(?:tempora|definitiv|permanent)[a-z]{1,10}))?"
 )
 _ACTIVE = re.compile(
@@ -35,12 +43,25 @@ _RANKS = (
 )
 
 
-def is_inactive(cell: Cell) -> bool:
-    """Read a status: true for "cancelled" or "CLOSED_TEMPORARILY", and false for "open" or "pending"."""
+def parse_status(cell: Cell) -> Outcome | None:
+    """Read a status: "cancelled" also for "CLOSED_TEMPORARILY", and None for "open" or "pending"."""
     text = re.sub(r"[_-]", " ", plain(cell)[:100]).rstrip(".")
     if not (inactive := _INACTIVE.fullmatch(text)) and not _ACTIVE.fullmatch(text):
-        raise ValueError(f"{quoted(cell)} is not a status such as open, closed, done or cancelled")
-    return bool(inactive)
+        raise ValueError(f"{quoted(cell)} is not a status such as open, closed, done, failed or cancelled")
+    if not inactive:
+        return None
+    return "done" if inactive["done"] else "failed" if inactive["failed"] else "cancelled"
+
+
+def outcome_named(heading: str) -> Outcome:
+    """Return what a yes means in a column that rules rows out, such as "is done" or "skip"."""
+    if re.search(rf"\b(?:{_FAILED})\b", heading):
+        return "failed"
+    return "done" if re.search(rf"\b(?:{_DONE})\b", heading) else "cancelled"
+
+
+def is_inactive(cell: Cell) -> bool:
+    return parse_status(cell) is not None
 
 
 def is_status(cell: Cell) -> bool:
