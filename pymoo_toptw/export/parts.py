@@ -87,6 +87,8 @@ def part_view(view: PlanView, routes: list[int]) -> PlanView:
         cost=rounded(math.fsum(timetable.cost for timetable in own)),
         costs={kind: rounded(math.fsum(t.costs.get(kind, 0) for t in own)) for kind in kinds},
         shortfalls=[entry for entry in plan.shortfalls if entry.route and entry.route - 1 in routes],
+        changes=[change for change in plan.changes if change.node in nodes],
+        broken_promises=[promise for promise in plan.broken_promises if promise.node in nodes],
     )
     columns = {heading: tuple(only_own(cells)) for heading, cells in view.source.columns.items()}
     source = replace(view.source, notes=(), warnings=(), columns=columns)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..files import Source
+from ..files.former_stops import with_former_stops
 from ..files.streets import itinerary
 from ..model import Instance, Plan, checks
 from ..model.checks import Floats
@@ -61,7 +62,7 @@ class PlanView:
         if not isinstance(plan, Plan):
             kind = type(plan).__name__
             raise ValueError(f"plan must be a Plan, such as problem.decode(res.X), not {kind}")
-        source = given if isinstance(given, Source) else Source(given)
+        source = with_former_stops(given if isinstance(given, Source) else Source(given), plan)
         if tuple(plan.names) != source.instance.names:
             raise ValueError("the plan was made for another instance: their stops differ")
         if not isinstance(streets, Mapping | None):

@@ -10,7 +10,7 @@ from typing import Any
 from ..model import Fleet, Instance, NodeError, Vehicle
 from ..model.checks import Window
 from .closing import start_windows
-from .contents import Contents
+from .contents import Contents, Progress
 from .lateness import apply_lateness
 from .layouts import is_path, read_contents, with_fleet
 from .messages import prefix_errors, refuse_warnings, short_list
@@ -48,6 +48,7 @@ class Source:
         columns: Per heading in `keep_columns`, the text of each node's cell.
         stop_ids: Per node, the user's own id as it was given, or None. It is empty if there are no ids.
         vehicle_ids: The same for each of the instance's vehicles.
+        progress: Per node, whether its visit is locked, done or failed. It is empty if no column tells.
     """
 
     instance: Instance
@@ -63,6 +64,7 @@ class Source:
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     stop_ids: tuple[Id | None, ...] = field(default=(), repr=False)
     vehicle_ids: tuple[Id | None, ...] = field(default=(), repr=False)
+    progress: tuple[Progress, ...] = field(default=(), repr=False)
 
 
 def read_instance(source: Any, **options: Any) -> Instance:
@@ -202,6 +204,7 @@ def _assemble(contents: Contents, options: Options) -> Source:
         travel.roads,
         tuple(nodes.of(contents.windows)),
         ids=tuple(nodes.of(contents.ids) or ()),
+        progress=tuple(nodes.of(contents.progress) or ()),
         distance_unit=travel.distance_unit,
         columns={heading: tuple(nodes.of(cells)) for heading, cells in contents.columns.items()},
     )

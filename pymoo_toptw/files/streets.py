@@ -6,6 +6,7 @@ from typing import Any
 
 from ..model import Plan, Timetable
 from ..model.checks import Floats
+from .former_stops import with_former_stops
 from .loader import Source
 from .travel.roads import Progress, fetch_legs
 
@@ -28,8 +29,11 @@ def fetch_streets(source: Source, plan: Plan, progress: Progress | None = None) 
     """
     if not isinstance(source, Source) or source.roads is None or source.instance.coords is None:
         raise ValueError("source must come from load(..., osrm=URL)")
+    if isinstance(plan, Plan):
+        source = with_former_stops(source, plan)
     if not isinstance(plan, Plan) or tuple(plan.names) != source.instance.names:
         raise ValueError("plan must be a Plan for the source's instance, such as problem.decode(res.X)")
+    assert source.roads is not None and source.instance.coords is not None
     paths, streets = _paths_by_profile(source, plan), dict[Any, Floats]()
     done, total = 0, sum(len(path) - 1 for own in paths.values() for path in own)
 

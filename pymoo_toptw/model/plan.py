@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from . import checks
+from .changes import BrokenPromise, Change
 from .checks import Frozen
 from .errors import Message
 from .fleet import Fleet
@@ -19,7 +20,8 @@ from .vehicle import route_labels
 
 FORMAT = 1
 _OPTIONAL = ("usage", "costs", "shortfalls")  # The JSON has these fields only if they are not empty.
-_ADDED = (*_OPTIONAL, "distance", "cost")  # Plans saved by earlier releases lack these.
+_REPLANNED = ("now", "changes", "broken_promises")  # It has these only if the plan was planned again.
+_ADDED = (*_OPTIONAL, *_REPLANNED, "distance", "cost")  # Plans saved by earlier releases lack these.
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,9 @@ class Plan:
         costs: The cost by kind, for the kinds that are not 0: "fixed", "distance", "travel", "duration",
             "overtime" and "lateness".
         shortfalls: The visits that the groups' `at_least` lacks.
+        now: The time from which the plan was planned again, or None. What lies before it is as it was.
+        changes: How such a plan differs from the one before it.
+        broken_promises: The promises and locks that it does not keep, each with its reason.
     """
 
     prize: float
@@ -59,6 +64,9 @@ class Plan:
     cost: float = field(default=0.0, repr=False)
     costs: Mapping[str, float] = field(default=Frozen(), repr=False)
     shortfalls: list[Shortfall] = field(default_factory=list, repr=False)
+    now: float | None = field(default=None, repr=False)
+    changes: list[Change] = field(default_factory=list, repr=False)
+    broken_promises: list[BrokenPromise] = field(default_factory=list, repr=False)
 
     @property
     def profit(self) -> float:
@@ -111,6 +119,8 @@ class Plan:
         data["timetables"] = [timetable.to_dict() for timetable in self.timetables]
         data["usage"] = [{k: v for k, v in entry.items() if v or k != "rule"} for entry in data["usage"]]
         data.update(costs=dict(self.costs), profit=self.profit)
+        for key in _REPLANNED if self.now is None else ():
+            del data[key]
         return {key: value for key, value in data.items() if value or key not in _OPTIONAL}
 
     def to_json(self) -> str:
@@ -128,6 +138,9 @@ class Plan:
             fields.update(distance=data.get("distance", data["travel"]), cost=data.get("cost", 0.0))
             fields["costs"] = Frozen(data.get("costs", {}))
             fields["shortfalls"] = [Shortfall(**entry) for entry in data.get("shortfalls", ())]
+            fields["now"] = data.get("now")
+            fields["changes"] = [Change(**entry) for entry in data.get("changes", ())]
+            fields["broken_promises"] = [BrokenPromise(**entry) for entry in data.get("broken_promises", ())]
             fields["usage"] = [Usage(**entry) for entry in data.get("usage", ())]
             fields["reasons"] = {int(node): reason for node, reason in data["reasons"].items()}
             fields["timetables"] = [Timetable.from_dict(table) for table in data["timetables"]]

@@ -16,6 +16,7 @@ from ..export.page import Background
 from ..export.plan_view import PlanView, Streets
 from ..export.writing import WITH_STREETS, plan_targets
 from ..files import Source, fetch_streets
+from ..files.former_stops import with_former_stops
 from ..files.layouts import is_path
 from ..files.messages import prefix_errors
 from ..files.streets import missing_legs
@@ -92,7 +93,7 @@ class Outputs:
         """Return what the outputs show of a plan. Its streets are fetched if any output needs them."""
         needs_streets = self.source.roads and (with_streets or self.picture or self._writes(WITH_STREETS))
         streets = self._fetch_streets(plan) if needs_streets else {}
-        return PlanView(self.source, plan, streets, self.working_time)
+        return PlanView(with_former_stops(self.source, plan), plan, streets, self.working_time)
 
     def save(self, view: PlanView, extra: dict[str, Any]) -> None:
         """Write every output that can be written, and record the others in `errors`."""
