@@ -12,7 +12,7 @@ from ..signals import on_stop_signal, raise_interrupt
 
 __all__ = ["app", "main"]
 
-COMMANDS = ("solve", "check", "bench")  # Each is a function in the module of the same name.
+COMMANDS = ("solve", "check", "bench", "schema")  # Each is a function in the module of the same name.
 INTERRUPTED = 130  # Typer's exit status after a KeyboardInterrupt.
 # Imports and tables create many objects and hardly any garbage, so the collector runs less often than usual.
 GC_THRESHOLD = 300_000
@@ -29,12 +29,12 @@ def main(args: Sequence[str] | None = None) -> None:
     gc.set_threshold(GC_THRESHOLD)
     try:
         _run([word for word in words[:1] if word in COMMANDS] or COMMANDS, args)
-    except (ValueError, OSError, MemoryError) as error:
-        from .terminal import tell
+    except (Exception, SystemExit) as error:
+        if isinstance(error, SystemExit) and error.code in (None, 0, 1):
+            raise
+        from .errors import report
 
-        # An error about a table has a line per faulty cell.
-        tell("error", *_error_message(error).split("\n"))
-        sys.exit(2)
+        report(error, words)
     finally:
         gc.set_threshold(*usual)
 
@@ -87,9 +87,3 @@ def _app(commands: Sequence[str]) -> Any:
         """
 
     return app
-
-
-def _error_message(error: Exception) -> str:
-    if isinstance(error, OSError) and error.filename and error.strerror:
-        return f"{error.filename}: {error.strerror}"
-    return "there is not enough memory for this instance" if isinstance(error, MemoryError) else str(error)

@@ -8,15 +8,17 @@ from typing import Annotated
 import typer
 
 from ..export.labels import TimeFormat, counted, printable
+from ..export.messages import message_objects
 from ..files import Source
 from ..model import Fleet
-from ..model.plan import FORMAT
+from ..model.errors import Message, faults_of
+from ..model.plan import FORMAT, MISSED
 from ..signals import on_stop_signal
-from ..solving.outputs import Outputs, source_keys
+from ..solving.outputs import Outputs
 from ..solving.validation import validate_routes, without_depots
 from .delays import find_delays
 from .inputs import InputFlags, LeaveLate, with_inputs
-from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result
+from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result, write_errors
 from .report import print_delays
 
 
@@ -52,7 +54,7 @@ def check(
     if flags.sample is not None and plan_file is None:
         file, plan_file = None, file
     if plan_file is None:
-        raise ValueError("give the stops and the routes: toptw check FILE PLAN")
+        raise ValueError(Message("give the stops and the routes: toptw check FILE PLAN", "usage"))
     inputs = flags.inputs(file)
     source = inputs.load()
     outputs = Outputs(
@@ -78,25 +80,31 @@ def check(
     try:
         plan = validate_routes(fleet, routes, TimeFormat(source.clock, source.date), leave_late or balance)
     except ValueError as rule:
-        _print_broken(source, fleet, routes, str(rule), as_json)
+        _print_broken(source, fleet, routes, faults_of(rule)[0], outputs, as_json)
         outputs.raise_errors()
         raise typer.Exit(1) from None
-    missed = plan.warnings[0] if plan.missed_required or plan.shortfalls else None
-    extra = source_keys(source) | {"feasible": not missed, "broken_rule": missed}
+    lacking = [warning for warning in plan.warnings if Message(warning).code in MISSED]
+    missed = next(iter(lacking), None)
+    extra = {"feasible": not missed, "broken_rule": missed, "violations": message_objects(lacking, source)}
     with on_stop_signal(lambda: None):
         view = outputs.view(plan, with_streets=as_json)
-        outputs.save(view, extra)
+        extra = outputs.save(view, extra)
         verdict = _not_feasible(missed) if missed else "Feasible: no rule is broken"
         print_result(outputs, view, extra, as_json, [verdict])
     raise typer.Exit(1 if missed else 0)
 
 
-def _print_broken(source: Source, fleet: Fleet, routes: list[list[int]], rule: str, as_json: bool) -> None:
+def _print_broken(
+    source: Source, fleet: Fleet, routes: list[list[int]], rule: Message, outputs: Outputs, as_json: bool
+) -> None:
     delays = find_delays(fleet, without_depots(fleet, routes))
     if as_json:
         verdict = {"format": FORMAT, "feasible": False, "broken_rule": rule, "routes": routes}
         entries = [asdict(delay) | {"name": source.instance.names[delay.node]} for delay in delays]
-        print(json.dumps(verdict | ({"delays": entries} if delays else {})))
+        verdict |= {"delays": entries} if delays else {}
+        verdict |= {"violations": message_objects([Message(rule, "broken_rule")], source)}
+        verdict |= {"ids": list(source.stop_ids)} if source.stop_ids else {}
+        print(json.dumps(verdict | outputs.warning_keys() | write_errors(outputs)))
     else:
         print(_not_feasible(rule))
         print_delays(source, fleet, delays)

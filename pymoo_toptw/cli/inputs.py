@@ -10,8 +10,9 @@ from typing import Annotated, Any
 import typer
 
 from ..files.travel import split_profiles
+from ..model.errors import Message
 from ..samples import SAMPLES
-from ..solving.inputs import Inputs
+from ..solving.inputs import Inputs, option_error
 from .progress import Terminal
 
 ROUTES = "Routes (repeat an option such as --depot, --shift or --capacity for one per route)"
@@ -204,7 +205,9 @@ class InputFlags:
     def inputs(self, file: Path | None) -> Inputs:
         """Turn the flags into the keywords that `solve` takes."""
         if (file is None) == (self.sample is None):
-            raise ValueError(f"give either a FILE or --sample with one of: {', '.join(SAMPLES)}")
+            raise ValueError(
+                Message(f"give either a FILE or --sample with one of: {', '.join(SAMPLES)}", "usage")
+            )
         options = vars(self) | split_profiles({name: getattr(self, name) for name in PER_PROFILE})
         return Inputs(file, options | {"columns": _headings(self.columns or []) or None}, Terminal())
 
@@ -214,7 +217,9 @@ def _headings(pairs: list[str]) -> dict[str, str]:
     for pair in pairs:
         field, equals, heading = pair.partition("=")
         if not equals or field in headings:
-            raise ValueError(f"--column takes FIELD=HEADING once per field, as in prize=Stars, not {pair!r}")
+            raise option_error(
+                "columns", f"--column takes FIELD=HEADING once per field, as in prize=Stars, not {pair!r}"
+            )
         headings[field] = heading
     return headings
 

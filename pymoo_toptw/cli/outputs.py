@@ -40,6 +40,11 @@ Tiles = Annotated[
 TilesCredit = Annotated[str | None, _output_option("Whom the map credits for --tiles.", metavar="TEXT")]
 
 
+def write_errors(outputs: Outputs) -> dict[str, Any]:
+    """Return the key of the printed JSON object that lists the files that could not be written, if any."""
+    return {"errors": [error.to_dict() for error in outputs.errors]} if outputs.errors else {}
+
+
 def print_result(
     outputs: Outputs, view: PlanView, extra: dict[str, Any], as_json: bool, summary: Sequence[str]
 ) -> None:
@@ -48,7 +53,7 @@ def print_result(
     try:
         with collect_error("standard output", outputs.errors):
             if as_json:
-                print(formats.as_json(view, extra), end="", flush=True)
+                print(formats.as_json(view, extra | write_errors(outputs)), end="", flush=True)
             else:
                 print_plan(view)
                 print(*summary, sep="\n", flush=True)

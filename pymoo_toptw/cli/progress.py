@@ -28,6 +28,8 @@ FLAGS = {
 
 
 def flag(keyword: str) -> str:
+    if keyword.startswith("-"):
+        return keyword
     return FLAGS.get(keyword, f"--{keyword.replace('_', '-')}")
 
 

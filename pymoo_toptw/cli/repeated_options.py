@@ -5,6 +5,8 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from ..model.errors import Message
+
 
 class NoRepeatsCommand(TyperCommand):
     """A command that refuses a second value for an option that takes one."""
@@ -16,5 +18,9 @@ class NoRepeatsCommand(TyperCommand):
             harmless = getattr(option, "is_flag", False) and not option.secondary_opts
             if count > 1 and not (option.multiple or harmless):
                 names = "/".join([*option.opts, *option.secondary_opts])
-                raise ValueError(f"{names} is given {count} times, but takes one value")
+                raise ValueError(
+                    Message(
+                        f"{names} is given {count} times, but takes one value", "usage", option=option.opts[0]
+                    )
+                )
         return super().parse_args(ctx, args)

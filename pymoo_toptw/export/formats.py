@@ -6,6 +6,7 @@ import json
 from dataclasses import asdict
 from typing import Any
 
+from ..files import Source
 from ..model import Plan, Timetable
 from ..model.plan import FORMAT, Shortfall, Usage
 from . import summaries
@@ -21,11 +22,15 @@ OPTIONAL_COLUMNS = (
     *("travel", "distance", "load", "late", "late_cost", "pair", "role", "partner"),
     *("route_distance", "route_prize", "route_cost", "route_profit"),
     *(f"cost_{kind}" for kind in ("fixed", "distance", "travel", "duration", "overtime", "lateness")),
+    *("id", "vehicle_id"),
 )
 
 
 def as_json(view: PlanView, extra: dict[str, Any]) -> str:
-    return json.dumps(json_object(view) | extra, allow_nan=False) + "\n"
+    data = json_object(view) | extra
+    if view.part is not None:  # These may name the stops of other people.
+        data |= {key: [] for key in ("notes", "input_warnings", "warning_details") if key in data}
+    return json.dumps(data, allow_nan=False) + "\n"
 
 
 def json_object(view: PlanView) -> dict[str, Any]:
@@ -35,17 +40,33 @@ def json_object(view: PlanView) -> dict[str, Any]:
     if view.streets and coords is not None:
         routes = range(len(view.plan.routes))
         data["streets"] = [view.line(k, coords).tolist() if k in view.routes else [] for k in routes]
+    if view.source.stop_ids:
+        data["ids"] = list(view.source.stop_ids)
+    if view.source.vehicle_ids:
+        data["vehicle_ids"] = [view.vehicle_id(k) for k in range(len(view.plan.routes))]
     if view.source.columns:
         data["columns"] = dict(view.source.columns)
     if view.has_distance and view.source.distance_unit:
         data["distance_unit"] = view.source.distance_unit
     if view.shows_working_time:
         data["working_time"] = view.working_time
+    if view.source.hours or view.source.clock:  # A bare instance does not say how it was read.
+        data |= source_keys(view.source)
     return data
 
 
+def source_keys(source: Source) -> dict[str, Any]:
+    """Return the keys of the JSON object that describe the input."""
+    return {
+        "clock": source.clock,
+        "date": source.date and source.date.isoformat(),
+        "notes": list(map(str, source.notes)),
+        "input_warnings": list(map(str, source.warnings)),
+    }
+
+
 def as_csv(view: PlanView) -> str:
-    headings = _kept_headings(view)
+    headings = kept_headings(view)
     rows = [
         _fields(view, row)
         | _route_totals(view, row)
@@ -65,7 +86,7 @@ def as_csv(view: PlanView) -> str:
     return text.getvalue()
 
 
-def _kept_headings(view: PlanView) -> dict[str, str]:
+def kept_headings(view: PlanView) -> dict[str, str]:
     """Return the CSV's heading for each kept column. One that is already taken gets " (input)"."""
     taken, headings = {*COLUMNS, *OPTIONAL_COLUMNS, "number"}, {}
     for heading in view.source.columns:
@@ -130,6 +151,7 @@ def _route_fields(view: PlanView, k: int) -> dict[str, Any]:
     timetable, prize = view.plan.timetables[k], view.instance.total_prize(view.stops(k))
     fields = {"route": k + 1, "kind": "route", "prize": prize, "travel": timetable.travel}
     fields |= {"name": view.titles[k], **_vehicle_and_day(timetable)} if _vehicle_and_day(timetable) else {}
+    fields |= {} if view.vehicle_id(k) is None else {"vehicle_id": view.vehicle_id(k)}
     return (
         fields
         | ({"used": dict(timetable.used)} if timetable.used else {})
@@ -158,10 +180,13 @@ def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> 
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _fields(view: PlanView, row: Row) -> dict[str, Any]:
+def row_fields(view: PlanView, row: Row) -> dict[str, Any]:
+    """Return the values that a row has, by column."""
     fields = {key: value for key in (*COLUMNS, "number") if (value := getattr(row, key, None)) is not None}
     fields |= {} if row.node is None else {"name": view.plan.names[row.node]}
     fields |= {} if row.route is None else _vehicle_and_day(view.plan.timetables[row.route - 1])
+    ids = {"id": view.stop_id(row.node), "vehicle_id": row.route and view.vehicle_id(row.route - 1)}
+    fields |= {key: value for key, value in ids.items() if value is not None}
     fields |= {key: value for key in view.measures if (value := getattr(row, key)) is not None}
     if row.kind != "visit":
         fields = {key: value for key, value in fields.items() if key not in ("late", "late_cost")}
@@ -173,6 +198,11 @@ def _fields(view: PlanView, row: Row) -> dict[str, Any]:
             "role": role,
             "partner": pair.delivery if role == "pickup" else pair.pickup,
         }
+    return fields
+
+
+def _fields(view: PlanView, row: Row) -> dict[str, Any]:
+    fields = row_fields(view, row)
     if view.times.clock:
         fields |= {key: view.times.full(fields[key]) for key in ("arrive", "start", "leave") if key in fields}
         fields |= {key: round(fields[key], 2) for key in ("wait", "travel", "late") if key in fields}

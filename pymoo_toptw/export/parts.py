@@ -91,7 +91,8 @@ def part_view(view: PlanView, routes: list[int]) -> PlanView:
         broken_promises=[promise for promise in plan.broken_promises if promise.node in nodes],
     )
     columns = {heading: tuple(only_own(cells)) for heading, cells in view.source.columns.items()}
-    source = replace(view.source, notes=(), warnings=(), columns=columns)
+    ids = tuple(each if node in nodes else None for node, each in enumerate(view.source.stop_ids))
+    source = replace(view.source, notes=(), warnings=(), columns=columns, stop_ids=ids)
     return replace(view, source=source, plan=part, part=tuple(routes))
 
 

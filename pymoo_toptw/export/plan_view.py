@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..files import Source
 from ..files.former_stops import with_former_stops
+from ..files.sources.records import Id
 from ..files.streets import itinerary
 from ..model import Instance, Plan, checks
 from ..model.checks import Floats
@@ -227,6 +228,15 @@ class PlanView:
         """Return the pickup and the delivery of each pair on route k."""
         partners = ((row.node, row.partner) for row in self.routes[k] if row.partner is not None)
         return [[a, b] for a, b in partners if a is not None and self.pair_roles[a][0] == "pickup"]
+
+    def stop_id(self, node: int | None) -> Id | None:
+        ids = self.source.stop_ids
+        return ids[node] if node is not None and node < len(ids) else None
+
+    def vehicle_id(self, k: int) -> Id | None:
+        """Return the user's id of route k's vehicle, unless the plan was made for another fleet."""
+        ids, timetable = self.source.vehicle_ids, self.plan.timetables[k]
+        return ids[k] if k < len(ids) and self.instance.vehicles[k].name == timetable.vehicle else None
 
     def kept_cells(self, row: Row) -> dict[str, str]:
         """Return the cells of the kept columns for a row's place, by heading, without the empty ones."""

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from ..model import Costs, Group, Pair, Vehicle
 from ..model.checks import Floats, Window
+from .sources.records import Id
 from .values.clock import Time
 from .values.rates import TimedRate
 from .values.status import Outcome
@@ -44,6 +45,8 @@ class Contents:
     uses: Mapping[str, Sequence[float]] | None = None
     limits: Mapping[str, float] | None = None  # These hold over all routes together.
     ids: list[str] | None = None  # A matrix or a plan may use these in place of the names.
+    stop_ids: Sequence[Id | None] | None = None  # These are the ids as they were given, for the outputs.
+    vehicle_ids: Sequence[Id | None] = ()  # There is one per route, once the fleet is built.
     vehicles: Sequence[Vehicle] = (Vehicle(),)  # The file itself may state them, one per route.
     skills: Sequence[Collection[str]] | None = None
     only_vehicles: Sequence[Collection[str] | None] | None = None

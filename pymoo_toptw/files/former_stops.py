@@ -38,6 +38,7 @@ def with_former_stops(source: Source, plan: Plan) -> Source:
         columns={heading: padded(cells, "") for heading, cells in source.columns.items()},
         progress=padded(source.progress, Progress()),
         stop_ids=padded(source.stop_ids, None),
+        rows=padded(source.rows, None),
         vehicle_ids=padded(source.vehicle_ids, None, len(plan.routes)),
     )
 

@@ -1,13 +1,12 @@
 """Tell a source's layout from its content, and hand it to that layout's reader."""
 
 import os
-from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
 from .benchmarks import read_benchmark
 from .contents import Contents
-from .messages import prefix_errors, short_list
+from .messages import located, prefix_errors, short_list
 from .options import Options
 from .sources.detect import Sheets, best_grid, unpack
 from .sources.grid import Grid
@@ -28,6 +27,10 @@ def is_path(source: Any) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
+def file_of(source: Any) -> str | None:
+    return os.fspath(source) if is_path(source) else None
+
+
 def read_contents(source: Any, options: Options) -> tuple[Contents, Options]:
     """Return the stops, and the options with any vehicles added that the same file states."""
     notes: list[str] = []
@@ -41,10 +44,11 @@ def read_contents(source: Any, options: Options) -> tuple[Contents, Options]:
         )
         if grid.fleet and not options.fleet_rows:
             options = with_fleet(options, grid.fleet, [], warnings)
-        with prefix_errors(f"sheet {grid.sheet!r}") if grid.sheet else nullcontext():
+        with prefix_errors(f"sheet {grid.sheet!r}" if grid.sheet else "", sheet=grid.sheet):
             contents = read_stops(grid, options)
+        contents.warnings = [*located(contents.warnings, sheet=grid.sheet)]
         warnings += _unread_rules(content, grid, options)
-    contents.warnings += warnings
+    contents.warnings = [*located([*contents.warnings, *warnings], file=file_of(source))]
     contents.notes += notes
     return contents, options
 
@@ -71,7 +75,8 @@ def _unread_rules(content: str | Sheets | Grid, grid: Grid, options: Options) ->
 
 def with_fleet(options: Options, source: Any, notes: list[str], warnings: list[str]) -> Options:
     """Add a table of vehicles to the options. In a workbook, the sheet with the best header is read."""
-    with prefix_errors(f"the fleet {name_of(source)}" if is_path(source) else "fleet"):
+    where = {"file": file_of(source), "option": "fleet"}
+    with prefix_errors(f"the fleet {name_of(source)}" if is_path(source) else "fleet", "", **where):
         content = source if isinstance(source, Grid) else read_content(source, notes, options.encoding, None)
         grid = content if isinstance(content, Grid) else best_grid(content, header_score(FLEET))
         fleet_rows, own_notes, own_warnings = read_fleet(grid.fleet or grid, options)
@@ -79,7 +84,7 @@ def with_fleet(options: Options, source: Any, notes: list[str], warnings: list[s
         if 0 < len(speeds) < sum(not spec.profile for spec in fleet_rows) and not options.speeds:
             raise ValueError("only some vehicles have a speed: give that of the others with --speed")
     notes += [f"In the fleet: {note}" for note in own_notes]
-    warnings += [f"In the fleet: {warning}" for warning in own_warnings]
+    warnings += located(own_warnings, "In the fleet: ", "", **where)
     return replace(options, fleet_rows=tuple(fleet_rows), speed=options.speed or next(iter(speeds), None))
 
 

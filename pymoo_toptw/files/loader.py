@@ -3,17 +3,18 @@
 import datetime
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..model import Fleet, Instance, NodeError, Vehicle
 from ..model.checks import Window
+from ..model.errors import InputError, Message
 from .closing import start_windows
 from .contents import Contents, Progress
 from .lateness import apply_lateness
-from .layouts import is_path, read_contents, with_fleet
-from .messages import prefix_errors, refuse_warnings, short_list
+from .layouts import file_of, is_path, read_contents, with_fleet
+from .messages import first_of, prefix_errors, refuse_warnings, short_list
 from .options import Options
 from .selection import Selection
 from .sources.records import Id
@@ -49,6 +50,8 @@ class Source:
         stop_ids: Per node, the user's own id as it was given, or None. It is empty if there are no ids.
         vehicle_ids: The same for each of the instance's vehicles.
         progress: Per node, whether its visit is locked, done or failed. It is empty if no column tells.
+        file: The path that the stops were read from.
+        rows: Per node, the number of its row in a table, as messages give it.
     """
 
     instance: Instance
@@ -65,6 +68,8 @@ class Source:
     stop_ids: tuple[Id | None, ...] = field(default=(), repr=False)
     vehicle_ids: tuple[Id | None, ...] = field(default=(), repr=False)
     progress: tuple[Progress, ...] = field(default=(), repr=False)
+    file: str | None = field(default=None, repr=False)
+    rows: tuple[int | None, ...] = field(default=(), repr=False)
 
 
 def read_instance(source: Any, **options: Any) -> Instance:
@@ -147,13 +152,13 @@ def load(source: Any, **options: Any) -> Source:
     fleet_warnings: list[str] = []
     if checked.fleet is not None:
         checked = with_fleet(checked, checked.fleet, fleet_notes, fleet_warnings)
-    with prefix_errors(name_of(source)) if is_path(source) else nullcontext():
+    with prefix_errors(name_of(source) if is_path(source) else "", file=file_of(source)):
         contents, checked = read_contents(source, checked)
         contents.notes += fleet_notes
         contents.warnings += fleet_warnings
         loaded = _assemble(contents, checked)
         refuse_warnings(loaded.warnings if checked.strict else ())
-    return loaded
+    return replace(loaded, file=file_of(source))
 
 
 def _assemble(contents: Contents, options: Options) -> Source:
@@ -205,6 +210,9 @@ def _assemble(contents: Contents, options: Options) -> Source:
         tuple(nodes.of(contents.windows)),
         ids=tuple(nodes.of(contents.ids) or ()),
         progress=tuple(nodes.of(contents.progress) or ()),
+        stop_ids=tuple(nodes.of(contents.stop_ids) or ()),
+        vehicle_ids=tuple(contents.vehicle_ids),
+        rows=tuple(Message(place).where.get("row") for place in nodes.of(contents.rows) or ()),
         distance_unit=travel.distance_unit,
         columns={heading: tuple(nodes.of(cells)) for heading, cells in contents.columns.items()},
     )
@@ -217,9 +225,9 @@ def _naming_rows(rows: Sequence[str]) -> Iterator[None]:
         yield
     except NodeError as error:
         unnamed = [rows[node] for node in error.nodes if node not in error.parts]
-        raise ValueError(
-            error.describe(rows.__getitem__) + f": {short_list(unnamed)}" * bool(unnamed)
-        ) from None
+        text = error.describe(rows.__getitem__) + f": {short_list(unnamed)}" * bool(unnamed)
+        cells = [dict(where) for node in error.nodes if (where := Message(rows[node]).where)]
+        raise InputError(Message(text, "contradiction", **first_of(cells))) from None
 
 
 def _travel(contents: Contents, keep: list[int], options: Options, fleet: list[Vehicle]) -> Travel:

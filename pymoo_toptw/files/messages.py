@@ -1,6 +1,6 @@
 """Helpers for the errors, warnings and notes about an input."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -22,18 +22,34 @@ class MissingOptionError(ValueError):
 def prefix_errors(place: str = "", code: str = "", **where: Any) -> Iterator[None]:
     """Put the name of the file, row or option in front of the message of a ValueError.
 
-    Each of its faults gets `code` and `where`, as far as it has none of its own.
+    Each of its faults gets `code` and `where`, as far as it has none of its own. A `place` that is a
+    `Message` brings its position along.
     """
     try:
         yield
     except ValueError as error:
-        prefix = f"{place}: " if place else ""
+        prefix, where = f"{place}: " if place else "", {**Message(place).where, **where}
         raise InputError(f"{prefix}{error}", located(faults_of(error), prefix, code, **where)) from None
 
 
 def located(messages: Iterable[str], prefix: str = "", code: str = "", **where: Any) -> list[Message]:
     """Give each message a prefix, and the code and the parts of a position that it lacks."""
-    return [Message(message, code, **where).prefixed(prefix) for message in messages]
+    # The row of a fleet or a matrix is no row of the stops, even if it has no file of its own.
+    return [
+        Message(message, code, **({} if "option" in Message(message).where else where)).prefixed(prefix)
+        for message in messages
+    ]
+
+
+def row_place(number: int, word: str = "row") -> Message:
+    """Return what messages call a row, or a line of a text."""
+    return Message(f"{word} {number}", row=number)
+
+
+def first_of(cells: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Return the position of a message on some cells: that of the first, and a list if there are several."""
+    listed = [{"row": cell.get("row"), "column": cell.get("column")} for cell in cells]
+    return {**next(iter(listed), {}), "cells": listed if len(listed) > 1 else None}
 
 
 def refuse_warnings(warnings: Sequence[str]) -> None:

@@ -29,6 +29,10 @@ class Message(str):
     def prefixed(self, prefix: str) -> "Message":
         return Message(prefix + self, self.code, **self.where)
 
+    def saying(self, cause: str, code: str = "") -> "Message":
+        """Turn a place, such as "row 3", into a message on what is wrong there."""
+        return Message(f"{self}: {cause}", code, **self.where)
+
     def to_dict(self) -> dict[str, Any]:
         """Return the message's JSON object. It always has a file, a row and a column, which may be None."""
         return {
@@ -54,7 +58,10 @@ class InputError(ValueError):
 
 
 def faults_of(error: ValueError) -> tuple[Message, ...]:
-    return error.errors if isinstance(error, InputError) else (Message(str(error)),)
+    """Return the faults of any ValueError. One that was raised with a `Message` keeps its position."""
+    if isinstance(error, InputError):
+        return error.errors
+    return (Message(next((arg for arg in error.args if isinstance(arg, Message)), str(error))),)
 
 
 class NodeError(ValueError):

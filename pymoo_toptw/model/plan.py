@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -15,10 +16,11 @@ from .reasons import why_left_out
 from .rules import RULES, Route, Usage
 from .rules.costs import total_costs
 from .rules.groups import Groups, Shortfall, shortfalls
-from .timetable import Timetable, timetable_of
+from .timetable import BrokenRule, Timetable, Violation, timetable_of
 from .vehicle import route_labels
 
 FORMAT = 1
+MISSED = ("required_stop_missed", "group_shortfall")  # The codes of the warnings on visits that must be made.
 _OPTIONAL = ("usage", "costs", "shortfalls")  # The JSON has these fields only if they are not empty.
 _REPLANNED = ("now", "changes", "broken_promises")  # It has these only if the plan was planned again.
 _ADDED = (*_OPTIONAL, *_REPLANNED, "distance", "cost")  # Plans saved by earlier releases lack these.
@@ -158,11 +160,17 @@ def _checked_routes(fleet: Fleet, routes: Any) -> list[list[int]]:
     checks.length("routes", routes)
     result = [_checked_route(fleet, k, route) for k, route in enumerate(routes)]
     if any(result[len(fleet) :]):
-        raise ValueError(f"there are {len(result)} routes, but the number of vehicles is {len(fleet)}")
+        raise ValueError(
+            Message(
+                f"there are {len(result)} routes, but the number of vehicles is {len(fleet)}", rule="vehicles"
+            )
+        )
     seen: set[int] = set()
     for node in (node for route in result for node in route):
         if node in seen and fleet.is_customer[node]:
-            raise ValueError(f"{fleet.instance.label(node)} is visited twice")
+            raise ValueError(
+                Message(f"{fleet.instance.label(node)} is visited twice", rule="visits", node=node)
+            )
         seen.add(node)
     return result[: len(fleet)] + [[] for _ in range(len(fleet) - len(result))]
 
@@ -176,18 +184,29 @@ def _checked_route(fleet: Fleet, k: int, route: Any) -> list[int]:
             advice = (
                 f"it reloads only at {fleet.instance.label(reload.at)}" if reload else "list customers only"
             )
-            raise ValueError(f"{name} holds the depot, {fleet.instance.label(node)}: {advice}")
+            text = f"{name} holds the depot, {fleet.instance.label(node)}: {advice}"
+            raise ValueError(Message(text, rule="visits", node=node, route=k + 1))
     return nodes
 
 
+@contextmanager
+def _violating(**where: Any) -> Iterator[None]:
+    """Add what a broken rule concerns to its error."""
+    try:
+        yield
+    except BrokenRule as error:
+        raise Violation.of(error, **where) from None
+
+
 def _timetables(fleet: Fleet, routes: list[Route]) -> list[Timetable]:
-    timetables = [
-        replace(timetable_of(route), vehicle=vehicle.name, day=vehicle.day)
-        for vehicle, route in zip(fleet.vehicles, routes, strict=True)
-    ]
+    timetables = []
+    for number, (vehicle, route) in enumerate(zip(fleet.vehicles, routes, strict=True), start=1):
+        with _violating(route=number):
+            timetables.append(replace(timetable_of(route), vehicle=vehicle.name, day=vehicle.day))
     stops = [route.stops for route in routes]
     for rule in RULES:
-        rule.check_plan(fleet, stops)
+        with _violating(rule=rule.name):
+            rule.check_plan(fleet, stops)
     return timetables
 
 

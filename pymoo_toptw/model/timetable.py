@@ -16,7 +16,23 @@ from .rules.timing import shown_times
 from .rules.windows import Visit
 from .vehicle import Terms
 
-__all__ = ["BrokenRule", "Rest", "Timetable", "Visit", "schedule"]
+__all__ = ["BrokenRule", "Rest", "Timetable", "Violation", "Visit", "schedule"]
+
+
+class Violation(BrokenRule):
+    """A broken rule that says as data what it concerns.
+
+    Attributes:
+        where: The name of the `rule`, and where they apply the `node` and the `route`, counted from 1.
+    """
+
+    where: dict[str, Any]
+
+    @classmethod
+    def of(cls, error: BrokenRule, **where: Any) -> "Violation":
+        violation = cls(error.subject, error.template, error.times, error.position)
+        violation.where = {**getattr(error, "where", {}), **where}
+        return violation
 
 
 @dataclass(frozen=True)
@@ -124,7 +140,9 @@ def schedule(
 def timetable_of(route: Route) -> Timetable:
     """Return the timetable of a route, or raise BrokenRule."""
     if violation := first_violation(route):
-        raise violation[1]
+        rule, error = violation
+        node = route.stops[int(error.position)] if 0 <= error.position < len(route.stops) else None
+        raise Violation.of(error, rule=rule.name, node=node)
     times, fields = shown_times(route), dict[str, Any]()
     columns: dict[str, list[Any]] = {
         "node": route.stops,

@@ -11,6 +11,8 @@ from ..algorithms import MissedStopWarning
 from ..files.messages import prefix_errors
 from ..files.options import OPTION_NAMES
 from ..model import Plan, Vehicle
+from ..model.errors import Message
+from ..model.plan import MISSED
 from .caller import Caller
 from .inputs import Inputs
 from .result import SolvedPlan
@@ -133,5 +135,5 @@ def _refuse_unknown(names: Iterable[str]) -> None:
 
 def _issue(messages: Iterable[str]) -> None:
     for message in messages:
-        missed = getattr(message, "code", None) in ("required_stop_missed", "group_shortfall")
+        missed = Message(message).code in MISSED
         warnings.warn(message, MissedStopWarning if missed else UserWarning, stacklevel=3)

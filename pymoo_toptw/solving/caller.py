@@ -28,6 +28,10 @@ class Caller:
         """Return what this caller calls an option, for messages."""
         return keyword
 
+    def spelled(self, message: dict[str, Any]) -> dict[str, Any]:
+        """Return the JSON object of a message, with its option as this caller calls it."""
+        return message | {"option": self.option(message["option"])} if "option" in message else message
+
     def note(self, notes: Iterable[str]) -> None:
         """Pass on how the input was read, or what limits a bound. The plan's JSON has these as well."""
 

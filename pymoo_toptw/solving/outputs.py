@@ -10,8 +10,10 @@ from typing import Any
 
 from ..export import write_plan
 from ..export.atomic import check_target
+from ..export.formats import source_keys
 from ..export.labels import counted
 from ..export.matrix import write_matrix
+from ..export.messages import message_objects
 from ..export.page import Background
 from ..export.plan_view import PlanView, Streets
 from ..export.writing import WITH_STREETS, plan_targets
@@ -95,12 +97,22 @@ class Outputs:
         streets = self._fetch_streets(plan) if needs_streets else {}
         return PlanView(with_former_stops(self.source, plan), plan, streets, self.working_time)
 
-    def save(self, view: PlanView, extra: dict[str, Any]) -> None:
-        """Write every output that can be written, and record the others in `errors`."""
-        self.errors += self.write_files(view.plan, extra, view.streets)
+    def message_keys(self, plan: Plan) -> dict[str, Any]:
+        """Return the keys of the JSON object that describe the input, and every warning so far."""
+        return source_keys(self.source) | self.warning_keys(plan.warnings)
+
+    def warning_keys(self, further: Sequence[str] = ()) -> dict[str, Any]:
+        warnings = message_objects([*self.caller.warnings, *further], self.source)
+        return {"warning_details": list(map(self.caller.spelled, warnings))}
+
+    def save(self, view: PlanView, extra: dict[str, Any]) -> dict[str, Any]:
+        """Write all that can be written, and record the rest in `errors`. Return `extra` with warnings."""
         if self.picture:
             with collect_error(self.picture, self.errors):
                 self._save_picture(view, self.picture)
+        extra = self.message_keys(view.plan) | extra
+        self.errors += self.write_files(view.plan, extra, view.streets)
+        return extra
 
     def write_files(self, plan: Plan, extra: dict[str, Any], streets: Streets | None = None) -> list[Message]:
         """Write the files of `out`, and return a message for each that could not be written."""
@@ -174,13 +186,3 @@ def as_path(option: str, value: Any) -> Path | None:
 def refuse_to_replace(path: Path, inputs: Sequence[Path]) -> None:
     if path.exists() and any(kept.exists() and path.samefile(kept) for kept in inputs):
         raise InputError(Message(f"cannot write {path}: it is the input", "cannot_write", file=str(path)))
-
-
-def source_keys(source: Source) -> dict[str, Any]:
-    """Return the keys of the JSON output that describe the input."""
-    return {
-        "clock": source.clock,
-        "date": source.date and source.date.isoformat(),
-        "notes": list(map(str, source.notes)),
-        "input_warnings": list(map(str, source.warnings)),
-    }

@@ -5,14 +5,18 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ..export import to_frame
 from ..export.formats import json_object
 from ..export.plan_view import PlanView, Streets
 from ..files import Source
 from ..model import Plan
 from .caller import Caller
 from .outputs import Outputs
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,6 +56,10 @@ class SolvedPlan(Plan):
         return json_object(PlanView(self.source, self, self._streets, self._working_time)) | dict(
             self.details
         )
+
+    def to_frame(self, rows: str = "visits") -> "pandas.DataFrame":
+        """Return the "visits", the "unvisited" stops or "all" rows, as `export.to_frame` does."""
+        return to_frame(self.source, self, rows)
 
     def save(
         self, path: str | os.PathLike[str], *, tiles: str | None = None, tiles_credit: str | None = None

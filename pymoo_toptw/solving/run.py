@@ -17,7 +17,7 @@ from ..model import Plan, checks
 from ..problem import TOPTWProblem
 from ..signals import on_stop_signal
 from .inputs import Inputs, option_error
-from .outputs import Outputs, source_keys
+from .outputs import Outputs
 from .search import DEFAULT_SECONDS, Limit, Seconds, compute_bound, parse_seconds, search
 from .validation import validate_routes
 
@@ -83,8 +83,7 @@ class Run:
         """
         with on_stop_signal(lambda: None):
             plan, statistics = search(self.problem, self.algorithm, self.termination, self.seed, self.caller)
-            extra = source_keys(self.source)
-            extra |= {
+            extra: dict[str, Any] = {
                 "version": __version__,
                 "algorithm": self.settings.algorithm or "lns",
                 "seed": self.seed,
@@ -92,14 +91,13 @@ class Run:
             extra |= statistics
             if self.bound_seconds and not statistics["interrupted"]:
                 # The process may be killed during a long proof. The final save reports any write errors.
-                self.outputs.write_files(plan, extra)
+                self.outputs.write_files(plan, self.outputs.message_keys(plan) | extra)
                 plan, bound_keys = compute_bound(self.problem, plan, self.bound_seconds, self.caller)
                 extra |= bound_keys
             if self.leave_late:
                 plan = self.problem.plan(plan.routes, leave_late=True)
             view = self.outputs.view(plan, with_streets)
-            self.outputs.save(view, extra)
-        return view, extra
+            return view, self.outputs.save(view, extra)
 
     def _option(self, keyword: str, check: Callable[[str, Any], T]) -> T | None:
         """Check an option, unless it is None."""

@@ -59,8 +59,10 @@ def _pairs(rows: list[Line], loads: list[float]) -> list[Pair]:
         if row.whole(DELIVERY):
             if loads[node] < 0 or loads[partner] != -loads[node]:
                 raise ValueError(
-                    f"{row.place}: a pickup's load is at least 0 and its delivery's is the opposite, but "
-                    f"this one has {loads[node]:g}, and {rows[partner].place} has {loads[partner]:g}"
+                    row.place.saying(
+                        "a pickup's load is at least 0 and its delivery's is the opposite, but "
+                        f"this one has {loads[node]:g}, and {rows[partner].place} has {loads[partner]:g}"
+                    )
                 )
             pairs.append(Pair(node, partner, loads[node]))
     return pairs
@@ -71,12 +73,18 @@ def _partner(row: Line, rows: list[Line], nodes: Mapping[int, int]) -> int:
     number, pickup, delivery = (row.whole(k) for k in (0, PICKUP, DELIVERY))
     if bool(pickup) == bool(delivery):
         raise ValueError(
-            f"{row.place}: a stop names either its pickup or its delivery, and this one names "
-            + ("both" if pickup else "neither")
+            row.place.saying(
+                "a stop names either its pickup or its delivery, and this one names "
+                + ("both" if pickup else "neither")
+            )
         )
     role, own_role = ("pickup", "delivery") if pickup else ("delivery", "pickup")
     if (partner := nodes.get(pickup or delivery)) is None:
-        raise ValueError(f"{row.place}: its {role}, {pickup or delivery}, has no row. Is the file cut off?")
+        raise ValueError(
+            row.place.saying(f"its {role}, {pickup or delivery}, has no row. Is the file cut off?")
+        )
     if rows[partner].whole(DELIVERY if pickup else PICKUP) != number:
-        raise ValueError(f"{row.place}: its {role}, on {rows[partner].place}, does not name it as {own_role}")
+        raise ValueError(
+            row.place.saying(f"its {role}, on {rows[partner].place}, does not name it as {own_role}")
+        )
     return partner

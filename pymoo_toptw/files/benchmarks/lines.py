@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ...model import check_size
 from ...model.checks import Floats, Window
-from ..messages import prefix_errors
+from ...model.errors import InputError, Message
+from ..messages import prefix_errors, row_place
 from ..values.clock import Time, span
 from ..values.numbers import Numbers, is_number, ungrouped
 
@@ -17,8 +18,8 @@ class Line(NamedTuple):
     words: list[str]
 
     @property
-    def place(self) -> str:
-        return f"line {self.number}"
+    def place(self) -> Message:
+        return row_place(self.number, "line")
 
     def values(self, count: int | None = None, signed: Sequence[int] = ()) -> list[float]:
         """Read the line's `count` numbers. Those at the positions `signed` may be negative."""
@@ -60,7 +61,7 @@ def in_order(ids: Sequence[int], places: Sequence[str]) -> list[int]:
     order = sorted(range(len(ids)), key=ids.__getitem__)
     for first, second in pairwise(order):
         if ids[first] == ids[second]:
-            raise ValueError(f"{places[second]}: node {ids[second]} is also on {places[first]}")
+            raise InputError(Message(places[second]).saying(f"node {ids[second]} is also on {places[first]}"))
     return order
 
 
@@ -70,7 +71,7 @@ def counted_rows(lines: Iterator[Line], nodes: int) -> list[Line]:
     if len(rows) < nodes:
         raise ValueError(f"the file is cut off: its header promises {nodes} rows, and it has {len(rows)}")
     if len(rows) > nodes:
-        raise ValueError(f"{rows[-1].place}: the header promises only {nodes} rows")
+        raise InputError(rows[-1].place.saying(f"the header promises only {nodes} rows"))
     return rows
 
 

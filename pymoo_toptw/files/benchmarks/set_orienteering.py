@@ -64,12 +64,12 @@ def _members(rows: list[Line], ids: list[int]) -> list[list[int]]:
     sets = []
     for row in rows:
         if not (numbers := [row.whole(k) for k in range(2, len(row.words))]):
-            raise ValueError(f"{row.place}: expected a set's number, its prize and at least one node")
+            raise ValueError(row.place.saying("expected a set's number, its prize and at least one node"))
         for number in numbers:
             if number not in nodes:
-                raise ValueError(f"{row.place}: there is no node {number}")
+                raise ValueError(row.place.saying(f"there is no node {number}"))
             if number in places:
-                raise ValueError(f"{row.place}: node {number} is already in the set on {places[number]}")
+                raise ValueError(row.place.saying(f"node {number} is already in the set on {places[number]}"))
             places[number] = row.place
         sets.append([nodes[number] for number in numbers])
     for number in sorted(nodes.keys() - places.keys()):

@@ -55,6 +55,8 @@ def read_souffriau(lines: Iterator[Line]) -> Contents:
 def _odd_and_even(row: Line, values: list[float]) -> list[list[Window]]:
     """Five times cut the hours into four windows. The flag 1 gives the first and third to odd routes."""
     if values[10] not in (0, 1):
-        raise ValueError(f"{row.place}: the flag after the five times must be 0 or 1, not {row.words[10]}")
+        raise ValueError(
+            row.place.saying(f"the flag after the five times must be 0 or 1, not {row.words[10]}")
+        )
     windows = [window for opens, closes in pairwise(values[5:10]) for window in row.window(opens, closes)]
     return [windows[0::2], windows[1::2]] if values[10] else [windows[1::2], windows[0::2]]

@@ -32,7 +32,7 @@ def read_tour(text: str, instance: Instance) -> list[list[int]] | None:
 def _check_dimension(line: Line, nodes: int) -> None:
     key, _, value = "".join(line.words).partition(":")
     if key.upper() == "DIMENSION" and (stated := Line(line.number, [value]).whole(0)) != nodes:
-        raise ValueError(f"{line.place}: the route is for an instance of {stated} nodes, not of {nodes}")
+        raise ValueError(line.place.saying(f"the route is for an instance of {stated} nodes, not of {nodes}"))
 
 
 def _cycle(text: str, nodes: int) -> list[int]:
@@ -42,6 +42,8 @@ def _cycle(text: str, nodes: int) -> list[int]:
             if word == "-1" or word.upper() in ("EOF", "DEPOT_SECTION"):
                 return cycle
             if not 1 <= (number := line.whole(position)) <= nodes:
-                raise ValueError(f"{line.place}: there is no node {number}: this layout counts 1 to {nodes}")
+                raise ValueError(
+                    line.place.saying(f"there is no node {number}: this layout counts 1 to {nodes}")
+                )
             cycle.append(number - 1)
     raise ValueError("the file is cut off: no -1 ends its route")

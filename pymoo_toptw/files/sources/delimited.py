@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
+from ...model.errors import InputError
+from ..messages import row_place
 from .grid import HEAD, Grid, Row, is_filled
 
 DELIMITERS = ",;\t| "
@@ -26,7 +28,8 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
             yield Row(number, [cell.strip() for cell in cells])
             number = reader.line_num + 1
     except csv.Error as error:
-        raise ValueError(f"row {number}: {error}. Is there a stray quote, or is the file cut off?") from None
+        cause = f"{error}. Is there a stray quote, or is the file cut off?"
+        raise InputError(row_place(number).saying(cause, "invalid_row")) from None
 
 
 def from_best_delimiter(text: str, score: Callable[[Iterable[Row]], int]) -> Grid:

@@ -6,7 +6,7 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,17 @@ from .grid import MAX_CELLS, Grid, Row
 
 Id = str | int | float  # What a user calls a stop or a vehicle in their own system.
 MAX_DEPTH = 8  # Dicts and lists within a record are followed to this depth.
+
+
+class LongInteger(str):
+    """The digits of a whole number that a float, or its text of 15 digits, would round."""
+
+
+def as_id(cell: Cell) -> Id | None:
+    """Return a cell in the type that it was given in: text as text, and a whole number as an int."""
+    if isinstance(cell, LongInteger) or (isinstance(cell, float) and cell.is_integer()):
+        return int(cell)
+    return str(cell) or None if isinstance(cell, str) or math.isinf(cell) else cell
 
 
 def from_records(source: Any) -> Grid:
@@ -72,7 +83,8 @@ def as_cell(value: Any) -> Cell:
     if isinstance(value, np.floating | Decimal):
         value = float(str(value))  # A float32 of 4.7 stays 4.7.
     if isinstance(value, Real):
-        return str(value) if isinstance(value, int) and abs(value) > 2**53 else _number(float(value))
+        is_long = isinstance(value, Integral) and abs(int(value)) >= 10**15
+        return LongInteger(value) if is_long else _number(float(value))
     if isinstance(value, list | tuple | set | frozenset | np.ndarray | Mapping | Break):
         return json.dumps(_in_plain_types(value, 0), ensure_ascii=False)
     return _time(value) if isinstance(value, datetime.datetime | datetime.timedelta) else str(value).strip()

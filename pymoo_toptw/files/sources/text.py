@@ -6,6 +6,7 @@ import re
 import sys
 from typing import IO, Any
 
+from ...model.errors import InputError, Message
 from ..messages import prefix_errors
 
 FilePath = str | os.PathLike[str]
@@ -31,7 +32,7 @@ NOT_TEXT = {
 
 def read_text(path: FilePath, encoding: str | None = None) -> str:
     """Return the text of a file, with every line ending in a plain newline."""
-    with prefix_errors(name_of(path)):
+    with prefix_errors(name_of(path), file=os.fspath(path)):
         return decode(read_bytes(path), encoding, [])
 
 
@@ -74,11 +75,12 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise ValueError(f"there is no text encoding {encoding!r}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise ValueError(f"line {line} is not {encoding} text: give its encoding, or save as UTF-8") from None
+        cause = f"line {line} is not {encoding} text: give its encoding, or save as UTF-8"
+        raise InputError(Message(cause, row=line)) from None
     text = text.rstrip("\0\x1a")  # These are padding, and the end-of-file mark of DOS.
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise ValueError(f"the file is not text: line {line} holds a NUL byte")
+        raise InputError(Message(f"the file is not text: line {line} holds a NUL byte", row=line))
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text  # Drop a pasted code fence.
 

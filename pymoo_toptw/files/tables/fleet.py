@@ -10,6 +10,7 @@ from ...model import MAX_NODES
 from ..messages import WarningText, short_list
 from ..options import Options
 from ..sources.grid import Grid
+from ..sources.records import as_id
 from ..values.amounts import Amount, parse_amount
 from ..values.cells import NO, Cell, flag, fold, plain, quoted, shown, tidy
 from ..values.clock import parse_time
@@ -44,6 +45,7 @@ OPEN_END = {"open", "anywhere", "any", "last stop", "none", "offen", "libre"}
 _LIMIT = re.compile(
     r"\b(?:max|maximum|maximal|limit|limits|limite|capacity|kapazitat|capacite|capacidad|of)\b"
 )
+_ID = re.compile(r"(?:vehicle|van|truck|driver|technician|employee)?(?:id|no|nr|number)")
 _RATES = {"fixed_cost": "route", "cost_per_km": "km", "cost_per_hour": "h", "cost_per_driving_hour": "h"}
 _HOURS = {f"{hour:0{width}}" for hour in range(4, 25) for width in (1, 2)}
 
@@ -71,6 +73,7 @@ def read_fleet(grid: Grid, options: Options) -> tuple[list[VehicleSpec], list[st
     ends = table.read("end", tidy)
     terms: dict[str, list[Any]] = {
         "name": [tidy(cell) or None for cell in table.cells("name")],
+        "id": list(map(as_id, table.column(_id_column(table)))),
         "when": table.read("day", lambda cell: parse_day_set(cell, dates)),
         "days_off": table.read("days_off", lambda cell: parse_day_set(cell, dates)),
         "depot": table.read("depot", tidy),
@@ -102,6 +105,14 @@ def read_fleet(grid: Grid, options: Options) -> tuple[list[VehicleSpec], list[st
     if not 0 < sum(counts) <= MAX_NODES:
         raise ValueError(f"it must have from 1 to {MAX_NODES:,} vehicles")
     return [spec for spec, count in zip(specs, counts, strict=True) for _ in range(count)], *table.messages()
+
+
+def _id_column(table: Table) -> int | None:
+    """Find a column such as "id" or "Vehicle ID". It serves as the name too, if there is no other."""
+    free = [*table.unused(), *([table.columns["name"]] if "name" in table else [])]
+    found = next((k for k in free if _ID.fullmatch(key(table.header[k]))), None)
+    table.unlisted |= {found} if found is not None and found in table.unused() else set()
+    return found
 
 
 def _infer_columns(table: Table) -> None:

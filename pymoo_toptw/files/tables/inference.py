@@ -10,7 +10,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from ..messages import short_list
+from ...model.errors import Message
+from ..messages import first_of, short_list
 from ..values.cells import tidy
 from .cell_tests import filled
 from .column_tests import ColumnTest, differ
@@ -112,11 +113,12 @@ def warn_of_unused(table: Table, meanings: Sequence[Meaning], advice: str) -> No
         use, use_second = (_option("--column", f"{each}={headings[0]}") for each in (field, second))
         one, ignore = len(headings) == 1, " ".join(_option("--ignore-column", h) for h in headings[:20])
         subject = f"column {headings[0]} looks" if one else f"columns {short_list(headings)} look"
-        table.warnings.append(
+        text = (
             f"The {subject} like {meaning.looks_like}, but {'is' if one else 'are'} ignored. "
             f"{(meaning.advice or advice).format(field=field, use=use, use_second=use_second)} "
             f"To go without, give {ignore}."
         )
+        table.warnings.append(Message(text, "unread_column", **first_of([{"column": h} for h in headings])))
 
 
 def _option(name: str, value: str) -> str:

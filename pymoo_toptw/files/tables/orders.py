@@ -52,12 +52,14 @@ class Orders(NamedTuple):
         columns: The option `columns` for this grid.
         split: The numbers of the rows that have a pickup.
         labels: The positions of the columns that were added or went into them, which no note need list.
+        ids: By the number of its row, each order's id, or else its label.
     """
 
     grid: Grid
     columns: dict[str, str]
     split: set[int]
     labels: set[int]
+    ids: dict[int, Cell]
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,7 @@ class _Splitter:
     def __init__(self, table: Table, columns: list[_Column], options: Options) -> None:
         self.table, self.options = table, options
         self.label = self._label([c for c in columns if not c.side and c.position not in table.ignored])
+        self.id = next((c.position for c in columns if (c.side, c.field) == (None, "id")), self.label)
         self.addresses = {
             side: next((c.position for c in columns if (c.side, c.field) == (side, "name")), None)
             for side in SIDES
@@ -182,14 +185,15 @@ class _Splitter:
             rows=rows,
             ends_midline=False,
             notes=(*table.notes, note),
-            warnings=(*table.warnings, *(f"Skipped {fault}" for fault in table.faults_listed())),
+            warnings=(*table.warnings, *table.skipped_faults()),
         )
         columns = {**(self.options.columns or {}), "name": NAME, "id": ID}
         if self.label is not None:
             columns["order"] = shown(table.header[self.label])
         sources = enumerate(zip(*self.sources.values(), strict=True), start=2)
         addresses = {k for k, own in sources if {*own} & {*self.addresses.values()} - {None}}
-        return Orders(grid, columns, split, {0, 1, *addresses})
+        ids = {row.number: row.cell(self.id) for row in table.rows}
+        return Orders(grid, columns, split, {0, 1, *addresses}, ids)
 
     def _label(self, columns: list[_Column]) -> int | None:
         """Choose the column that names the orders: the user's, or else one in which no label repeats."""

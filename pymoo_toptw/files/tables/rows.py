@@ -5,6 +5,7 @@ from functools import partial
 from typing import Literal
 
 from ...model import Vehicle
+from ...model.errors import Message
 from ..contents import Contents
 from ..messages import short_list
 from ..values.cells import YES, Cell, flag, plain
@@ -69,10 +70,11 @@ def check_default_depot(table: Table, contents: Contents) -> None:
         others = free
     if has_prize or visited or typed or (others and not prized):
         better = f" Is it {contents.names[others[0]]}?" if others else ""
-        table.warnings.append(
+        text = (
             f"The first row, {contents.names[0]}, is taken as the depot and is no stop, but it does not "
             f"look like one.{better} Name the depot with --depot."
         )
+        table.warnings.append(Message(text, "doubtful_depot", row=table.rows[0].number))
 
 
 def drop_visits_at_starts(table: Table, contents: Contents, starts: set[int]) -> None:

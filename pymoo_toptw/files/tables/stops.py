@@ -12,6 +12,7 @@ from ..contents import Contents
 from ..messages import short_list
 from ..options import Options
 from ..sources.grid import Grid
+from ..sources.records import Id, as_id
 from ..values.cells import is_missing, normal, shown, tidy
 from ..values.numbers import Numbers, is_number
 from ..values.terms import VehicleSpec
@@ -119,6 +120,7 @@ def _read(table: Table, options: Options, orders: Orders | None) -> Contents:
         drop_visits_at_starts(table, contents, set(starts))
     table.unlisted |= orders.labels if orders else set()
     contents.columns = table.keep(options.keep_columns)
+    contents.stop_ids = _own_ids(table, orders)
     contents.rows = [table.place(k) for k in range(len(table))]
     notes, warnings = table.messages()
     contents.notes, contents.warnings = notes + contents.notes, contents.warnings + warnings
@@ -149,6 +151,13 @@ def _named_places(table: Table, options: Options) -> Contents:
             table.infer("name", 0)
     ids = _labels(table, "id", [str(node) for node in range(len(table))])
     return Contents(_labels(table, "name", ids), [], [], [], coords=coords, ids=ids, geographic=geographic)
+
+
+def _own_ids(table: Table, orders: Orders | None) -> list[Id | None] | None:
+    """Return the ids as they were given. Both stops of an order have the order's."""
+    cells = table.cells("id") if orders is None else [orders.ids[row.number] for row in table.rows]
+    ids = list(map(as_id, cells))
+    return ids if any(each is not None for each in ids) else None
 
 
 def _labels(table: Table, field: str, fallback: list[str]) -> list[str]:
@@ -187,7 +196,7 @@ def _refuse_or_skip_faults(table: Table, contents: Contents, options: Options, d
             "--skip-faulty-rows plans without " + ("them" if len(table.faults) > 1 else "that row")
         )
     contents.skipped = set(table.faults)
-    contents.warnings += [f"Skipped {fault}" for fault in table.faults_listed()]
+    contents.warnings += table.skipped_faults()
 
 
 def _add_messages(table: Table, contents: Contents, specs: Sequence[VehicleSpec], depots: set[int]) -> None:

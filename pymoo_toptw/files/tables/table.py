@@ -9,7 +9,8 @@ from statistics import median_low
 from typing import TypeVar
 
 from ...model import check_size
-from ..messages import MissingOptionError, WarningText, short_list
+from ...model.errors import InputError, Message
+from ..messages import MissingOptionError, WarningText, first_of, row_place, short_list
 from ..sources.grid import Grid, Row
 from ..values.amounts import SIZES, parse_amount, split_unit
 from ..values.cells import Cell, fold, is_missing, quoted, shown, tidy
@@ -28,6 +29,10 @@ def header_score(
     vocabulary: Vocabulary, chosen: Mapping[str, str] | None = None
 ) -> Callable[[Iterable[Row]], int]:
     return lambda rows: find_header(rows, vocabulary, chosen or {})[0]
+
+
+def _on_cells(text: str, places: Iterable[Message]) -> Message:
+    return Message(text, "doubtful_cell", **first_of([place.where for place in places]))
 
 
 class Table:
@@ -84,7 +89,7 @@ class Table:
             )
         self.rows = self._entries(rows)
         self.faults: dict[int, list[str]] = {}
-        self._remarks: dict[str, dict[str, None]] = {}
+        self._remarks: dict[str, dict[Message, None]] = {}
         self._wrong_width: set[int] = set()
         self.unlisted: set[int] = set()
 
@@ -143,10 +148,11 @@ class Table:
         self.unlisted |= set(kept) - set(self.columns.values())
         return {shown(self.header[k]): list(map(shown, self.column(k))) for k in kept}
 
-    def place(self, k: int, field: str | None = None) -> str:
+    def place(self, k: int, field: str | None = None) -> Message:
         name = tidy(shown(self._cell(self.rows[k], "name"))[:40])
         place = f"{self.rows[k].place} ({name})" if name else self.rows[k].place
-        return f"{place}, {tidy(self.heading(field)[:60])}" if field else place
+        text = f"{place}, {tidy(self.heading(field)[:60])}" if field else place
+        return Message(text, row=self.rows[k].number, column=(field and self.heading(field)) or None)
 
     @contextmanager
     def at(self, k: int, field: str | None = None, *, lenient: bool = False) -> Iterator[list[str]]:
@@ -158,7 +164,8 @@ class Table:
             if lenient or field in self.lenient:
                 self.remark(k, field, WarningText(f"the cell is ignored: {error}"))
             elif isinstance(error, MissingOptionError):
-                raise ValueError(f"{self.place(k)}: {error}") from None
+                fault = self.place(k).saying(str(error), "missing_option")
+                raise InputError(Message(fault, **self.place(k, field).where)) from None
             else:
                 self.fault(k, field, str(error))
         else:
@@ -167,12 +174,13 @@ class Table:
 
     def fault(self, k: int, field: str | None, cause: str) -> None:
         if k not in self._wrong_width:  # In a row whose cells have shifted, all of them would be reported.
-            self.faults.setdefault(k, []).append(f"{self.place(k, field)}: {cause}")
+            code = "invalid_cell" if field else "invalid_row"
+            self.faults.setdefault(k, []).append(self.place(k, field).saying(cause, code))
 
     def remark(self, k: int, field: str | None, remark: str) -> None:
         place = self.place(k, field if isinstance(remark, WarningText) else None)
         if field and isinstance(remark, WarningText):
-            place += f" {quoted(self._cell(self.rows[k], field))}"
+            place = Message(f"{place} {quoted(self._cell(self.rows[k], field))}", **place.where)
         self._remarks.setdefault(remark, {})[place] = None
 
     def read(self, field: str, parse: Callable[[Cell], T], *, needed: bool = False) -> list[T | None]:
@@ -246,16 +254,24 @@ class Table:
         """Raise one error with a line per fault."""
         if faults := self.faults_listed():
             count = f"\n{len(self.faults):,} of {len(self):,} rows cannot be read" * (len(faults) > 1)
-            raise ValueError("\n".join(faults) + count + f". {remedy}" * bool(remedy))
+            raise InputError("\n".join(faults) + count + f". {remedy}" * bool(remedy), faults)
+
+    def skipped_faults(self) -> list[Message]:
+        """Return the faults as the warnings of rows that are left out."""
+        faults = map(Message, self.faults_listed())
+        return [Message(f"Skipped {fault}", "skipped_row", **fault.where) for fault in faults]
 
     def messages(self) -> tuple[list[str], list[str]]:
         """Return the notes and the warnings."""
         notes, warnings = [*self._column_notes(), *self.notes], list(self.warnings)
         for is_warning, messages in ((False, notes), (True, warnings)):
             own = [item for item in self._remarks.items() if isinstance(item[0], WarningText) == is_warning]
-            messages += [f"In {short_list([*places], 3)}, {remark}." for remark, places in own[:MAX_REMARKS]]
+            messages += [
+                _on_cells(f"In {short_list([*places], 3)}, {remark}.", places)
+                for remark, places in own[:MAX_REMARKS]
+            ]
             if rest := list(dict.fromkeys(place for _, places in own[MAX_REMARKS:] for place in places)):
-                messages.append(f"There are more such remarks, on {short_list(rest)}.")
+                messages.append(_on_cells(f"There are more such remarks, on {short_list(rest)}.", rest))
         return notes, warnings
 
     def _column_notes(self) -> list[str]:
@@ -310,15 +326,14 @@ class Table:
         usual = max(len(self.header), median_low(len(row.cells) for row in self.rows))
         for k, row in enumerate(self.rows):
             if len(row.cells) > usual or any(row.cells[len(self.header) :]):
-                self.faults[k] = [
-                    f"{row.place} has more cells than the header: quote a cell that holds {delimiter!r}"
-                ]
+                text = f"{row.place} has more cells than the header: quote a cell that holds {delimiter!r}"
+                self.faults[k] = [Message(text, "invalid_row", row=row.number)]
             name = shown(self._cell(row, "name"))
             if "\n" in name and name.count(delimiter) >= width - 1 > 0:
-                raise ValueError(f"{row.place}: a stray quote joins several rows into one name")
+                cause = "a stray quote joins several rows into one name"
+                raise InputError(row_place(row.number).saying(cause, "invalid_row"))
         *above, last = (len(row.cells) for row in self.rows)
         if last < width <= min(above, default=width) and self.grid.ends_midline:
-            self.faults[len(above)] = [
-                f"{self.rows[-1].place} has {last} of {width} cells. Is the file cut off?"
-            ]
+            text = f"{self.rows[-1].place} has {last} of {width} cells. Is the file cut off?"
+            self.faults[len(above)] = [Message(text, "invalid_row", row=self.rows[-1].number)]
         self._wrong_width = set(self.faults)

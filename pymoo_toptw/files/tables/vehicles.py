@@ -24,6 +24,7 @@ MANY_RELOADS = 10  # A bare number from here on was more likely meant as minutes
 def vehicles(contents: Contents, options: Options) -> list[Vehicle]:
     _choose_objective(contents, options)
     fleet, days = [], specs_by_day(contents, options, contents.warnings)
+    ids = []
     for day, specs in enumerate(days):
         for k, spec in enumerate(specs):
             with prefix_errors(spec.name) if spec.name else nullcontext():
@@ -31,11 +32,13 @@ def vehicles(contents: Contents, options: Options) -> list[Vehicle]:
                 off = _days_off(spec, contents, len(days))
                 if (working is None or day in working) and day not in off:
                     own = contents.vehicles[k % len(contents.vehicles)]
+                    ids.append(spec.id)
                     fleet.append(
                         _vehicle(contents, options, replace(spec, name=spec.name or own.name), own, day)
                     )
     if not fleet:
         raise ValueError("no vehicle works on a day of the trip: see --date and --days")
+    contents.vehicle_ids = ids if any(each is not None for each in ids) else ()
     specs = [spec for specs in days for spec in specs]
     _add_messages(contents, options, specs, fleet)
     _warn_of_idle_terms(contents, options, specs, fleet)

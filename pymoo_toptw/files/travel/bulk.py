@@ -12,6 +12,7 @@ import numpy as np
 
 from ...model import MAX_NODES
 from ...model.checks import LARGEST, Floats
+from ..messages import row_place
 from ..sources.delimited import from_text
 from ..sources.grid import HEAD
 from ..sources.records import as_cell
@@ -130,7 +131,7 @@ def read_lines(lines: list[str], delimiter: str, mark: str | None) -> tuple[list
                 lines[k] = f"{line[:start]}{_PLACEHOLDER}{k}{line[stop:]}"
     rows = from_text("\n".join(lines), delimiter).rows
     mark = mark or find_decimal_mark((cell for row in rows for cell in row.cells), default_mark)
-    return [Line(row.place, _with_numbers(row.cells, parsed)) for row in rows], mark
+    return [Line(row_place(row.number), _with_numbers(row.cells, parsed)) for row in rows], mark
 
 
 def _with_numbers(cells: list[Cell], parsed: dict[str, Floats]) -> Sequence[Cell]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+from ...model.errors import Message
 from ..sources.grid import HEAD
 from ..values.cells import Cell
 from .bulk import Line, LongRow, unparsed_cells
@@ -208,9 +209,8 @@ def _split_labels(rows: list[Line], stops: StopLabels) -> Layout:
     values = [Line(row.place, row.cells[has_side:]) for row in body]
     for row in values:
         if len(row.cells) != size:
-            raise ValueError(
-                f"it is not square: it has {size} rows, and {row.place} has {len(row.cells)} entries{hint}"
-            )
+            text = f"it is not square: it has {size} rows, and {row.place} has {len(row.cells)} entries{hint}"
+            raise ValueError(Message(text, "invalid_row", **Message(row.place).where))
     side = _column(body, 0) if has_side else []
     row_labels = side if any(cell != "" for cell in side) else None
     if not has_header:

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from ...model import check_size
 from ...model.checks import Floats
+from ...model.errors import Message
 from ..contents import Contents
-from ..messages import prefix_errors, short_list
+from ..messages import prefix_errors, row_place, short_list
 from ..sources.grid import HEAD, Row, is_filled
 from ..tables.headings import key, unit
 from ..values.cells import Cell, is_missing, quoted, shown
@@ -125,11 +126,10 @@ def _entries(legs: Legs, positions: list[int], stops: StopLabels) -> Entries:
         if origin == "" or target == "":
             if _is_total_or_comment(row, stops):
                 continue
-            raise ValueError(f"{row.place}: a leg needs both its ends")
+            raise ValueError(row_place(row.number).saying("a leg needs both its ends", "invalid_row"))
         if any(row.cells[len(header.cells) :]):
-            raise ValueError(
-                f"{row.place} has more cells than the header: put quotes around a cell with a comma"
-            )
+            text = f"{row.place} has more cells than the header: put quotes around a cell with a comma"
+            raise ValueError(Message(text, "invalid_row", row=row.number))
         numbers.append(row.number)
         ends.append((index(origin), index(target)))
         for position, column in cells.items():
@@ -218,7 +218,7 @@ def _amounts(cells: Sequence[Cell], row_numbers: Sequence[int], reader: CellRead
     values: dict[Cell, float] = {}
     for number, cell in zip(row_numbers, cells, strict=True):
         if cell not in values:
-            with prefix_errors(f"row {number}"):
+            with prefix_errors(row_place(number), "invalid_cell"):
                 values[cell] = reader.read(cell)
     return np.array([values[cell] for cell in cells])
 

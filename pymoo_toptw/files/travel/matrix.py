@@ -13,7 +13,7 @@ import numpy as np
 from ...model import checks
 from ...model.checks import Floats
 from ..contents import Contents
-from ..messages import prefix_errors
+from ..messages import prefix_errors, row_place
 from ..options import Options
 from ..sources.delimited import split_rows
 from ..sources.grid import Row
@@ -38,9 +38,11 @@ def read_matrices(contents: Contents, request: Request) -> Matrices:
     """Read the source that the option `matrix` or `distances` names."""
     source = getattr(request.options, request.option)
     if not isinstance(source, str | os.PathLike):
-        with prefix_errors(request.option):
+        with prefix_errors(request.option, option=request.option):
             return _from_python(source, contents, request)
-    with prefix_errors(f"the {request.option} {os.fspath(source)}"):
+    with prefix_errors(
+        f"the {request.option} {os.fspath(source)}", file=os.fspath(source), option=request.option
+    ):
         data = read_bytes(source, MAX_BYTES)
         if is_workbook(data):
             return Matrices(_from_workbook(data, contents, request))
@@ -103,7 +105,7 @@ def _in_unit_of_sheet(matrix: Matrix, name: str, contents: Contents, request: Re
 def _from_rows(rows: list[Row], contents: Contents, request: Request) -> Matrix:
     if legs := find_legs(rows, contents.names):
         return read_legs(legs, ".", contents, request)
-    return _from_cells([Line(row.place, row.cells) for row in rows], contents, request)
+    return _from_cells([Line(row_place(row.number), row.cells) for row in rows], contents, request)
 
 
 def _from_json(text: str, contents: Contents, request: Request) -> Matrices | None:
@@ -158,7 +160,9 @@ def _from_values(source: Any, contents: Contents, request: Request) -> Matrix:
     rows = _python_rows(source)
     if legs := find_legs((Row(k, list(map(as_cell, row))) for k, row in enumerate(rows)), contents.names):
         return read_legs(legs, ".", contents, request)
-    return _from_cells([Line(f"row {k}", python_cells(row)) for k, row in enumerate(rows)], contents, request)
+    return _from_cells(
+        [Line(row_place(k), python_cells(row)) for k, row in enumerate(rows)], contents, request
+    )
 
 
 def _python_rows(source: Any) -> Sequence[Sequence[Any]]:
@@ -244,7 +248,7 @@ def _refuse_zero_triangle(values: Floats) -> None:
 def _values(rows: list[Line], reader: CellReader, scale: float) -> Floats:
     values = np.empty((len(rows), len(rows)))
     for row, (place, cells) in zip(values, rows, strict=True):
-        with prefix_errors(place):
+        with prefix_errors(place, "invalid_cell"):
             if isinstance(cells, LongRow):
                 head, tail = (list(map(reader.read, part)) for part in (cells.head, cells.tail))
                 np.concatenate([head, cells.numbers * scale, tail], out=row)

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ...model import Vehicle, checks
+from ...model.errors import Message
 from ..contents import Contents
-from ..messages import prefix_errors, short_list
+from ..messages import located, prefix_errors, short_list
 from ..options import Options
 from ..values.cells import fold, quoted
 
@@ -31,13 +32,14 @@ def split_profiles(flags: Mapping[str, Sequence[str] | None]) -> dict[str, Any]:
             named = None if is_file and os.path.exists(text) else _WITH_PROFILE.fullmatch(text)
             name, value = (named[1].strip(), named[2]) if named else (None, text)
             if named and not (name and value):
-                raise ValueError(f"--{option} takes a value or PROFILE=VALUE, not {quoted(text)}")
+                cause = f"--{option} takes a value or PROFILE=VALUE, not {quoted(text)}"
+                raise ValueError(Message(cause, "invalid_option", option=option))
             own = arguments if name is None else profiles.setdefault(spelled(name, profiles) or name, {})
             if option == "speed" and name is None:  # There may be one for each route.
                 own[option] = [*(own[option] or ()), value]
             elif own.get(option) is not None:
                 which = ": write PROFILE=... for each further one" if name is None else f" for {quoted(name)}"
-                raise ValueError(f"--{option} is given twice{which}")
+                raise ValueError(Message(f"--{option} is given twice{which}", "usage", option=option))
             else:
                 own[option] = Path(value).expanduser() if is_file else value
     return {**arguments, "profiles": profiles or None}
@@ -112,4 +114,4 @@ def speaking_of(profile: str | None, contents: Contents) -> Iterator[Contents]:
     with prefix_errors(f"the profile {quoted(profile)}"):
         yield own
     contents.notes += [f"For the profile {profile}: {note}" for note in own.notes]
-    contents.warnings += [f"For the profile {profile}: {warning}" for warning in own.warnings]
+    contents.warnings += located(own.warnings, f"For the profile {profile}: ")

@@ -97,6 +97,7 @@ class VehicleSpec:
     cost_per_driving_hour: Rate | None = None
     overtime: tuple[TimedRate, ...] | None = None
     reloads: ReloadSpec | None = None
+    id: str | int | float | None = None
 
 
 def parse_shifts(text: str) -> list[Hours]:

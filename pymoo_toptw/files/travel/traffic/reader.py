@@ -8,8 +8,8 @@ import numpy as np
 
 from ....model import Traffic, Vehicle
 from ...contents import Contents
-from ...layouts import is_path, read_content
-from ...messages import prefix_errors
+from ...layouts import file_of, is_path, read_content
+from ...messages import located, prefix_errors
 from ...options import Options
 from ...sources.detect import best_grid
 from ...sources.grid import Grid
@@ -32,12 +32,13 @@ def read_traffic(
     if source is None or isinstance(source, Traffic):
         return source
     own = replace(contents, notes=[], warnings=[])
-    with prefix_errors(f"the traffic {name_of(source)}" if is_path(source) else "traffic"):
+    where = {"file": file_of(source), "option": "traffic"}
+    with prefix_errors(f"the traffic {name_of(source)}" if is_path(source) else "traffic", "", **where):
         content = read_content(source, own.notes, options.encoding, None)
         grid = content if isinstance(content, Grid) else best_grid(content, header_score(TRAFFIC))
         traffic = _from_grid(grid, own, keep, options, fleet)
     contents.notes += [f"In the traffic: {note}" for note in own.notes]
-    contents.warnings += [f"In the traffic: {warning}" for warning in own.warnings]
+    contents.warnings += located(own.warnings, "In the traffic: ", "", **where)
     return traffic
 
 
