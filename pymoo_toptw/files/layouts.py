@@ -1,6 +1,7 @@
 """Tell a source's layout from its content, and hand it to that layout's reader."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +11,8 @@ from .messages import located, prefix_errors, short_list
 from .options import Options
 from .sources.detect import Sheets, best_grid, unpack
 from .sources.grid import Grid
-from .sources.json_records import is_json
-from .sources.records import from_records
+from .sources.json_records import from_json, is_json
+from .sources.records import as_parsed_json, from_records
 from .sources.text import name_of, read_bytes, read_stream
 from .sources.xml_tree import is_xml
 from .tables.fleet import read_fleet
@@ -93,5 +94,7 @@ def read_content(
 ) -> str | Sheets | Grid:
     if is_path(source):
         return unpack(read_bytes(source), notes, encoding, sheet)
+    if isinstance(source, Mapping):
+        return from_json(as_parsed_json(source))
     is_file = callable(getattr(type(source), "read", None)) or hasattr(source, "fileno")
     return unpack(read_stream(source), notes, encoding, sheet) if is_file else from_records(source)

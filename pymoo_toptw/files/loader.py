@@ -87,7 +87,8 @@ def load(source: Any, **options: Any) -> Source:
     """Read a benchmark file or a table of stops. The layout is found from the content.
 
     Args:
-        source: A path, "-" for standard input, an open file, a DataFrame or a list of dicts.
+        source: A path, "-" for standard input, an open file, a DataFrame, a list of dicts, or a dict as a
+            JSON file would hold it.
 
     Keyword Args:
         customers: Keep the depots and this many of the first customers.

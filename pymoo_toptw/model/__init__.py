@@ -1,7 +1,7 @@
 """Instances, vehicles and plans, in plain Python. Nothing here imports pymoo or the kernels."""
 
 from .distances import LazyDistances
-from .errors import NodeError
+from .errors import InputError, NodeError
 from .fleet import Fleet
 from .generate import generate_instance
 from .instance import MAX_NODES, Instance, check_size
@@ -22,6 +22,7 @@ __all__ = [
     "Costs",
     "Fleet",
     "Group",
+    "InputError",
     "Instance",
     "LazyDistances",
     "NodeError",

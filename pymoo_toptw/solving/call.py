@@ -88,7 +88,7 @@ def solve(
 
     Raises:
         TypeError: An option is unknown.
-        ValueError: The input or an option is at fault. The attribute `errors` has a message per fault.
+        InputError: The input or an option is at fault. It is a ValueError with a message per fault.
         OSError: A file or a server cannot be read. If an output cannot be written, the others still are, and
             the error's attribute `plan` has the plan.
 

@@ -13,7 +13,7 @@ from ..files.layouts import is_path
 from ..files.messages import prefix_errors, refuse_warnings
 from ..files.plans import read_plan
 from ..files.travel.profiles import FILE_OPTIONS, own_options
-from ..model import Fleet, Instance, checks
+from ..model import Fleet, Instance, Vehicle, checks
 from ..model.errors import InputError, Message
 from ..samples import FLEETS, sample_path
 from .caller import Caller
@@ -84,7 +84,12 @@ class Inputs:
     def _check_vehicles(self) -> None:
         if isinstance(self.vehicles, int) and "m" not in self.options:  # It is a count, as in --vehicles 3.
             self.options["m"], self.vehicles = self.vehicles, None
-        for name in self.options.keys() & FLEET_OPTIONS if self.vehicles is not None else ():
+        if isinstance(self.vehicles, Vehicle):
+            self.vehicles = [self.vehicles]
+        fleet = self.options.get("fleet")
+        if isinstance(fleet, list | tuple) and any(isinstance(entry, Vehicle) for entry in fleet):
+            raise option_error("fleet", "fleet is a table. Give a list of Vehicles as vehicles=")
+        for name in filter(self.options.__contains__, FLEET_OPTIONS if self.vehicles is not None else ()):
             raise option_error(name, f"vehicles replaces the whole fleet, so {name} would have no effect")
 
     def _as_given(self) -> Source:

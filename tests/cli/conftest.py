@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from output_schema import assert_valid
 
 from pymoo_toptw.cli import main
 
@@ -32,20 +33,31 @@ class Run:
         return [" ".join(line.split()) for line in self.out.splitlines()]
 
     def refused(self, cause):
-        return (self.code, self.out, self.err.count("\n")) == (2, "", 1) and cause in self.err
+        """Whether there is one error with this cause, and no output but that error's JSON."""
+        printed = (
+            [f"error: {error['message']}\n" for error in self.json["errors"]] if self.out else [self.err]
+        )
+        return (self.code, printed, self.err.count("\n")) == (2, [self.err], 1) and cause in self.err
 
 
 @pytest.fixture
 def toptw(tmp_path, monkeypatch, capsys):
-    """Run the command in a folder that holds stops.csv, and any files given as name_suffix=text."""
+    """Run the command in a folder that holds stops.csv, and any files given as name_suffix=text.
+
+    Whatever it prints under --json is held to the schema.
+    """
     monkeypatch.chdir(tmp_path)
     Path("stops.csv").write_text(STOPS)
 
     def run(line, **files):
         for name, text in files.items():
             Path(name.replace("_", ".")).write_text(text, encoding="utf-8")
+        words = line.split() if isinstance(line, str) else [str(word) for word in line]
         with pytest.raises(SystemExit) as stop:
-            main(line.split() if isinstance(line, str) else [str(word) for word in line])
-        return Run(stop.value.code or 0, *capsys.readouterr())
+            main(words)
+        result = Run(stop.value.code or 0, *capsys.readouterr())
+        if "--json" in words:
+            assert_valid(result.json)
+        return result
 
     return run

@@ -34,7 +34,10 @@ def test_the_other_outputs_are_written_before_the_command_fails(toptw, monkeypat
     command = command.replace("check", "check stops.csv routes.json")
     run = toptw(f"{command} --json -o full.csv -o p.json -o full.sol --plot p.svg", routes_json="[[1, 2]]")
     assert (run.code, run.json["prize"]) == (2, 9.3)
-    assert Path("p.json").read_text() == run.out and "Museum" in Path("p.svg").read_text()
+    printed = run.json
+    failed = [(error["code"], error["file"]) for error in printed.pop("errors")]
+    assert failed == [("cannot_write", "full.csv"), ("cannot_write", "full.sol")]
+    assert json.loads(Path("p.json").read_text()) == printed and "Museum" in Path("p.svg").read_text()
     assert run.err.endswith("error: full.csv: No space left\nerror: full.sol: No space left\n")
 
 

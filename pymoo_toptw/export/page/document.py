@@ -8,7 +8,9 @@ from string import Template
 from typing import Any
 
 from ..._version import __version__
+from ...model import Plan
 from .. import summaries, wording
+from ..changes import change_lines, changes_heading
 from ..geometry import Layout
 from ..labels import printable
 from ..plan_view import PlanView
@@ -18,6 +20,7 @@ from .sketch import sketch
 from .timetable import heading_with_checkbox, route_section, stop_link
 
 MOST_EXPANDED = 30  # A list of more stops that are left out for one reason starts collapsed.
+MOST_CHANGES = 3  # A longer list of changes starts collapsed.
 APPS = {"google": "Google Maps", "apple": "Apple Maps", "geo": "another app"}  # As in itinerary.js.
 
 
@@ -32,12 +35,13 @@ def as_page(view: PlanView, title: str, background: Background | None) -> str:
         sketch=sketch(view, layout),
         totals="<br>".join(map(escape, summaries.totals(view))),
         facts="".join(f'<p class="facts">{escape(line)}</p>' for line in summaries.plan_facts(view)),
+        changes=_changes(view),
         warnings="".join(_warnings(view)),
         routes="\n".join(route_section(view, k) for k in view.routes),
         idle=f'<p class="facts">{escape(idle)}</p>' if (idle := summaries.unused_routes(view)) else "",
         left_out=_left_out(view),
         footer="\n".join(_footer(view)),
-        plan=_script_json(view.plan.to_dict()),
+        plan=_script_json(Plan.to_dict(view.plan)),
         layers=_script_json(layers(view, layout, background)),
     )
 
@@ -49,6 +53,17 @@ def _asset(name: str) -> str:
 def _script_json(value: Any) -> str:
     """Return JSON in which no text can close the script element around it."""
     return json.dumps(value, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _changes(view: PlanView) -> str:
+    """List the changes of a plan that was planned again. Many are collapsed, as the warnings are."""
+    if view.plan.now is None:
+        return ""
+    heading, lines = escape(changes_heading(view)), change_lines(view)
+    if not lines:
+        return f'<p id="changes">{heading}</p>'
+    expanded = " open" * (len(lines) <= MOST_CHANGES)
+    return f'<details id="changes"{expanded}><summary>{heading}</summary>{_paragraphs(lines)}</details>'
 
 
 def _warnings(view: PlanView) -> Iterator[str]:

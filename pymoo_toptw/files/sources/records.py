@@ -35,15 +35,28 @@ def from_records(source: Any) -> Grid:
     """Read a DataFrame or a list of dicts. Rows count from 0, as in Python."""
     if isinstance(source, list | tuple) and all(isinstance(record, Mapping) for record in source):
         return from_dicts(source, first=0)
+    if hasattr(type(source), "to_dicts"):  # It is a DataFrame of polars.
+        return from_dicts(source.to_dicts(), first=0)
     if not hasattr(source, "itertuples"):
         raise ValueError(
-            f"source must be a path, a DataFrame or a list of dicts, not {type(source).__name__}"
+            f"source must be a path, a DataFrame, a list of dicts or a dict, not {type(source).__name__}"
         )
     labelled = any(source.index.names) or source.index.inferred_type == "string"
     headings = [name or "id" for name in source.index.names] * labelled + list(source.columns)
     if labelled and (source.index.nlevels > 1 or headings[0] in headings[1:]):
         return from_records(source.reset_index(drop=source.index.nlevels == 1))
     return from_lists(headings, source.itertuples(index=labelled, name=None), first=0)
+
+
+def as_parsed_json(value: Any, depth: int = 0) -> Any:
+    """Give a dict the shape of parsed JSON, with text for keys, and lists for tuples and arrays."""
+    if isinstance(value, np.ndarray | np.number | np.bool_) and value.dtype.kind in "biuf":
+        return value.tolist()
+    if depth > MAX_DEPTH or isinstance(value, str | bytes | int | float) or not np.iterable(value):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): as_parsed_json(part, depth + 1) for key, part in value.items()}
+    return [as_parsed_json(part, depth + 1) for part in value]
 
 
 def from_dicts(records: Sequence[Mapping[Any, Any]], first: int = 1) -> Grid:

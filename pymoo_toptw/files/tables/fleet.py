@@ -10,7 +10,7 @@ from ...model import MAX_NODES
 from ..messages import WarningText, short_list
 from ..options import Options
 from ..sources.grid import Grid
-from ..sources.records import as_id
+from ..sources.records import Id, as_id
 from ..values.amounts import Amount, parse_amount
 from ..values.cells import NO, Cell, flag, fold, plain, quoted, shown, tidy
 from ..values.clock import parse_time
@@ -67,13 +67,14 @@ def read_fleet(grid: Grid, options: Options) -> tuple[list[VehicleSpec], list[st
                 f"the columns {both} could each be the {field}: join them, or give --ignore-column"
             )
     _hours_under_start_and_end(table)
+    ids = _ids(table)
     _infer_columns(table)
     dates = date_reader(table, ["day", "days_off"], options)
     open_ended = [plain(cell) in OPEN_END for cell in table.cells("end")]
     ends = table.read("end", tidy)
     terms: dict[str, list[Any]] = {
         "name": [tidy(cell) or None for cell in table.cells("name")],
-        "id": list(map(as_id, table.column(_id_column(table)))),
+        "id": ids,
         "when": table.read("day", lambda cell: parse_day_set(cell, dates)),
         "days_off": table.read("days_off", lambda cell: parse_day_set(cell, dates)),
         "depot": table.read("depot", tidy),
@@ -107,12 +108,15 @@ def read_fleet(grid: Grid, options: Options) -> tuple[list[VehicleSpec], list[st
     return [spec for spec, count in zip(specs, counts, strict=True) for _ in range(count)], *table.messages()
 
 
-def _id_column(table: Table) -> int | None:
-    """Find a column such as "id" or "Vehicle ID". It serves as the name too, if there is no other."""
-    free = [*table.unused(), *([table.columns["name"]] if "name" in table else [])]
-    found = next((k for k in free if _ID.fullmatch(key(table.header[k]))), None)
-    table.unlisted |= {found} if found is not None and found in table.unused() else set()
-    return found
+def _ids(table: Table) -> list[Id | None]:
+    """Read a column such as "id" or "Vehicle ID". It may be serving as the name too."""
+    named = table.columns.get("name")
+    found = next(
+        (k for k in [*table.unused(), named] if k is not None and _ID.fullmatch(key(table.header[k]))), None
+    )
+    if found is not None and found != named:
+        table.columns["id"] = found
+    return list(map(as_id, table.column(found)))
 
 
 def _infer_columns(table: Table) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...model import MAX_NODES, Vehicle, checks
 from ..contents import Contents
-from ..messages import short_list
+from ..messages import prefix_errors, short_list
 from ..options import Options
 from ..values.cells import fold, quoted
 from ..values.terms import ReloadSpec, VehicleSpec
@@ -24,8 +24,8 @@ def specs_by_day(contents: Contents, options: Options, warnings: list[str]) -> l
     """List the vehicles of each day, with depots as node numbers. The options fill in a row's empty cells."""
     places = Places(contents)
     lists: dict[str, Sequence[Any]] = {
-        "depot": places.nodes("depot", options.depot),
-        "end": places.nodes("end", options.end),
+        "depot": places.of_option("depot", options.depot),
+        "end": places.of_option("end", options.end),
         **{name: getattr(options, name) for name in PER_ROUTE},
         "speed": options.speeds,
         "reloads": [places.reloads("reloads", reloads) for reloads in options.reloads],
@@ -125,6 +125,10 @@ class Places:
         if len(nodes) > 1:
             raise ValueError(f"{option}: {quoted(str(place))} is more than one stop")
         return next(iter(nodes), None)
+
+    def of_option(self, option: str, places: Sequence[int | str]) -> list[int]:
+        with prefix_errors(code="invalid_option", option=option):
+            return self.nodes(option, places)
 
     def nodes(self, option: str, places: Sequence[int | str]) -> list[int]:
         nodes = []
