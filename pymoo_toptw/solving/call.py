@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..algorithms import MissedStopWarning
+from ..algorithms import Anytime, MissedStopWarning
 from ..files.messages import prefix_errors
 from ..files.options import OPTION_NAMES
 from ..model import Plan, Vehicle
@@ -42,7 +42,7 @@ def solve(
     vehicles: Sequence[Vehicle] | int | None = None,
     seconds: Seconds | None = None,
     generations: int | None = None,
-    algorithm: str = "lns",
+    algorithm: str | Anytime = "lns",
     seed: int | None = None,
     workers: int = 1,
     initial: Plan | Sequence[Sequence[int]] | FilePath | None = None,
@@ -67,7 +67,8 @@ def solve(
         seconds: How long to search: a number, a timedelta, or text such as "2min". By default until the
             search has settled, and at most 5 seconds.
         generations: In place of `seconds`, for a run that repeats exactly under a `seed`.
-        algorithm: "lns", "acs", "acs-no-reserve", "acs-paper", "ils", "memetic" or "ga".
+        algorithm: "lns", "acs", "acs-no-reserve", "acs-paper", "ils", "memetic", "ga", or an object such as
+            `ACS(alpha=2)`.
         seed: The seed of the random numbers. By default a fresh one, which the plan's `details` have.
         workers: The cores to use, with "lns".
         initial: Where the search starts: a `Plan`, routes, or the path of a saved plan.
@@ -81,7 +82,7 @@ def solve(
         save_matrix: A .json or .csv to save the travel times to.
         sample: In place of `source`, the name of a sample such as "city".
         **reading: The options of `files.load`, such as `fleet`, `days`, `shift`, `matrix` and `keep_columns`.
-            An `Instance` or a `Source` has been read already, and takes only `strict`.
+            An `Instance` or a `Source` has been read already, and takes only `strict` and a dict of `limits`.
 
     Returns:
         The plan, which also has `source`, `details`, `save(path)` and `to_frame()`.

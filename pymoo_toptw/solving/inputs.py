@@ -4,6 +4,7 @@ import copy
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +14,17 @@ from ..files.layouts import is_path
 from ..files.messages import prefix_errors, refuse_warnings
 from ..files.plans import read_plan
 from ..files.travel.profiles import FILE_OPTIONS, own_options
+from ..files.values.clock import DAY
 from ..model import Fleet, Instance, Vehicle, checks
 from ..model.errors import InputError, Message
+from ..model.rules.limits import checked_limits
 from ..samples import FLEETS, sample_path
 from .caller import Caller
 from .outputs import as_path, refuse_to_replace
 
 # These options of `load` describe the vehicles, so they would be lost beside a list of `Vehicle`s.
 FLEET_OPTIONS = (
-    *("fleet", "days", "depot", "end", "open_routes", "shift", "capacity", "breaks", "profile", "reloads"),
+    *("fleet", "depot", "end", "open_routes", "shift", "capacity", "breaks", "profile", "reloads"),
     *("max_duration", "max_distance", "max_travel", "objective"),
     *("fixed_cost", "cost_per_km", "cost_per_hour", "cost_per_driving_hour", "overtime"),
 )
@@ -58,11 +61,14 @@ class Inputs:
         if self.save_matrix:
             self._check_matrix_target(self.save_matrix)
         if isinstance(self.given, Instance | Source):
-            return self._with_vehicles(self._as_given(), self.options.get("m"))
+            return self._with_fleet(self._as_given(), self.options.get("m"), self.options.get("limits"))
         with self.caller.watch_download("road times") as progress:
-            keep = {"keep_distances": True} if self.save_matrix else {}
+            keep = {"keep_distances": True} if self.save_matrix or self.vehicles is not None else {}
             source = load(self.given, **{"progress": progress, **self.options, **keep})
-        return self._with_vehicles(source, self.options.get("m") if self.vehicles else None)
+        if self.vehicles is not None:
+            source = self._with_fleet(source, self.options.get("m"))
+            _check_days(source, self.options.get("days", 1))
+        return source
 
     def routes(self, source: Source, path: str | os.PathLike[str]) -> list[list[int]]:
         """Read the routes of a saved plan."""
@@ -82,7 +88,9 @@ class Inputs:
         self.caller.warn(listed, "doubtful_input")
 
     def _check_vehicles(self) -> None:
-        if isinstance(self.vehicles, int) and "m" not in self.options:  # It is a count, as in --vehicles 3.
+        if (
+            isinstance(self.vehicles, Integral) and "m" not in self.options
+        ):  # It is a count, as in --vehicles 3.
             self.options["m"], self.vehicles = self.vehicles, None
         if isinstance(self.vehicles, Vehicle):
             self.vehicles = [self.vehicles]
@@ -94,7 +102,8 @@ class Inputs:
 
     def _as_given(self) -> Source:
         source = self.given if isinstance(self.given, Source) else Source(self.given)
-        if unused := [name for name in self.options if name not in ("m", "strict")]:
+        usable = {"m", "strict", *["limits"] * isinstance(self.options.get("limits"), Mapping)}
+        if unused := [name for name in self.options if name not in usable]:
             remedy = (
                 "Give such options to files.load"
                 if source is self.given
@@ -107,17 +116,19 @@ class Inputs:
         refuse_warnings(source.warnings if checks.flag("strict", self.options.get("strict", False)) else ())
         return source
 
-    def _with_vehicles(self, source: Source, m: int | None) -> Source:
+    def _with_fleet(self, source: Source, m: int | None, limits: Mapping[str, float] | None = None) -> Source:
         """Make the vehicles the instance's own, since the outputs and the reader of plans look there."""
-        if m is None and self.vehicles is None:
-            return source
-        with prefix_errors(code="invalid_option", option="m" if self.vehicles is None else "vehicles"):
-            vehicles = Fleet(source.instance, m, self.vehicles).vehicles
-        if vehicles == source.instance.vehicles:
-            return source
-        instance = copy.copy(source.instance)
-        instance.__setstate__(vars(instance) | {"vehicles": vehicles})
-        return replace(source, instance=instance, vehicle_ids=())
+        own, changes = source.instance, dict[str, Any]()
+        if m is not None or self.vehicles is not None:
+            with prefix_errors(code="invalid_option", option="m" if self.vehicles is None else "vehicles"):
+                changes["vehicles"] = Fleet(own, m, self.vehicles).vehicles
+        if limits is not None:
+            with prefix_errors(code="invalid_option", option="limits"):
+                changes["limits"] = checked_limits(own, "limits", {**own.limits, **limits})
+        instance = copy.copy(own)  # This shares the matrices.
+        instance.__setstate__(vars(instance) | changes)
+        ids = source.vehicle_ids if instance.vehicles == own.vehicles else ()
+        return replace(source, instance=instance, vehicle_ids=ids) if changes else source
 
     def _check_matrix_target(self, path: Path) -> None:
         if not isinstance(self.given, Source):  # The servers of a Source are checked when it is written.
@@ -134,6 +145,17 @@ class Inputs:
         matrices = (way.get(option) for way in self._ways() for option in FILE_OPTIONS)
         sources: list[Any] = [self.given, self.options.get("fleet"), self.options.get("traffic"), *matrices]
         return [Path(source) for source in sources if is_path(source)]
+
+
+def _check_days(source: Source, days: int) -> None:
+    """Refuse vehicles that set out after the days for which the table's hours were read."""
+    last = max(
+        (int(vehicle.shift[0] // DAY) + 1 for vehicle in source.instance.vehicles if vehicle.shift), default=1
+    )
+    if source.clock and last > days:
+        raise option_error(
+            "vehicles", f"a vehicle's shift is on day {last}: give days={last} for the stops' hours"
+        )
 
 
 def option_error(option: str, text: str) -> InputError:

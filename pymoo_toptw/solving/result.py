@@ -69,7 +69,7 @@ class SolvedPlan(Plan):
         outputs = Outputs(
             self.source,
             caller,
-            out=path,
+            out=Path(path),
             tiles=tiles,
             tiles_credit=tiles_credit,
             keep=self._inputs,

@@ -1,5 +1,6 @@
 """One run: check the options and read the stops, then search and save the plan."""
 
+import copy
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from .._version import __version__
-from ..algorithms import make_algorithm
+from ..algorithms import Anytime, make_algorithm
 from ..algorithms.termination import Settled
 from ..export.labels import TimeFormat
 from ..export.plan_view import PlanView
@@ -30,7 +31,7 @@ class Settings:
 
     seconds: Seconds | None
     generations: int | None
-    algorithm: str
+    algorithm: str | Anytime
     seed: int | None
     workers: int
     initial: Any
@@ -51,7 +52,7 @@ class Run:
         self.termination = self._termination()
         seed = self._option("seed", checks.whole)
         self.seed = secrets.randbelow(1_000_000) if seed is None else seed
-        workers = self._option("workers", partial(checks.whole, least=1)) or 1
+        self.workers = self._option("workers", partial(checks.whole, least=1)) or 1
         self.bound_seconds = self._option("bound", parse_seconds)
         balance = bool(self._option("balance", checks.flag))
         self.leave_late = self._option("leave_late", checks.flag) or balance
@@ -68,11 +69,7 @@ class Run:
             working_time=balance,
         )
         self.problem = TOPTWProblem(source.instance, balance=balance)
-        initial = self._initial_routes()
-        self.algorithm = self._option(
-            "algorithm",
-            lambda name, value: make_algorithm(checks.text(name, value), initial=initial, workers=workers),
-        ) or make_algorithm("lns", initial=initial, workers=workers)
+        self.algorithm = self._algorithm(self._initial_routes())
         self.caller.note([*([f"The sample is {inputs.given}"] if inputs.sample else []), *source.notes])
         self.caller.warn(source.warnings, "doubtful_input")
 
@@ -83,9 +80,10 @@ class Run:
         """
         with on_stop_signal(lambda: None):
             plan, statistics = search(self.problem, self.algorithm, self.termination, self.seed, self.caller)
+            algorithm = self.settings.algorithm
             extra: dict[str, Any] = {
                 "version": __version__,
-                "algorithm": self.settings.algorithm or "lns",
+                "algorithm": algorithm if isinstance(algorithm, str) else repr(algorithm),
                 "seed": self.seed,
             }
             extra |= statistics
@@ -114,6 +112,22 @@ class Run:
             names = " or ".join(map(self.caller.option, ("seconds", "generations")))
             raise option_error("generations", f"give {names}, not both")
         return "n_gen", generations
+
+    def _algorithm(self, initial: list[list[int]] | None) -> Anytime:
+        given = self.settings.algorithm
+        with prefix_errors(code="invalid_option", option="algorithm"):
+            if isinstance(given, str):
+                return make_algorithm(given, initial=initial, workers=self.workers)
+            if not isinstance(given, Anytime):
+                raise ValueError(
+                    f"algorithm must be a name, or one of this package's such as ILS(), not {given!r}. "
+                    "Run any other with pymoo's minimize"
+                )
+            if self.workers != 1:
+                raise ValueError(f"workers goes with an algorithm's name. Give LNS(workers={self.workers})")
+        algorithm = copy.copy(given)
+        algorithm.initial = given.initial if initial is None else initial
+        return algorithm
 
     def _initial_routes(self) -> list[list[int]] | None:
         given, source = self.settings.initial, self.source

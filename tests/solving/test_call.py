@@ -17,7 +17,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from output_schema import assert_valid
 
-from pymoo_toptw import Costs, InputError, Instance, MissedStopWarning, Plan, TOPTWProblem, Vehicle, solve
+from pymoo_toptw import (
+    Costs,
+    InputError,
+    Instance,
+    MissedStopWarning,
+    Plan,
+    TOPTWProblem,
+    Vehicle,
+    permutation_ga,
+    solve,
+)
 from pymoo_toptw.cli import app, main
 from pymoo_toptw.cli.progress import flag
 from pymoo_toptw.export import read_routes, write_plan
@@ -102,6 +112,18 @@ def test_vehicles_replace_the_fleet():
     assert len(solve(TOWN, m=3, **QUICK).routes) == len(solve(TABLE, vehicles=3, **QUICK).routes) == 3
 
 
+def test_vehicles_on_later_days_need_the_hours_of_those_days():
+    tomorrow = [Vehicle(shift=(1440 + 540, 1440 + 720))]
+    with pytest.raises(InputError, match="give days=2"):
+        solve(TABLE, vehicles=tomorrow)
+    assert solve(TABLE, vehicles=tomorrow, days=2, **QUICK).routes == [[1, 2]]
+
+
+def test_limits_on_an_instance():
+    town = Instance(prize=[0, 10, 6], coords=[(0, 0), (1, 0), (2, 0)], uses={"fee": [0, 9, 2]})
+    assert solve(town, limits={"fee": 5}, **QUICK).routes == [[2]] and not town.limits
+
+
 def test_the_plan_is_a_plan_like_any_other():
     plan = solve("stops.csv", **QUICK)
     plain = TOPTWProblem(plan.source.instance).plan([[1, 2]])
@@ -122,6 +144,9 @@ def test_a_warm_start_in_each_form():
     assert solve(**weak).prize < best.prize
     for initial in (best, best.routes, np.array(best.routes), "best.csv"):
         assert solve(initial=initial, **weak).prize >= best.prize
+    algorithm = permutation_ga(pop_size=4)
+    assert solve(initial=best, **weak | {"algorithm": algorithm}).prize >= best.prize
+    assert algorithm.initial is algorithm.problem is None
     with pytest.raises(InputError, match="made for other stops"):
         solve(TOWN, initial=best)
 
