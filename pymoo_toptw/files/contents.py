@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..model import Costs, Group, Pair, Vehicle
 from ..model.checks import Floats, Window
@@ -11,6 +11,9 @@ from .sources.records import Id
 from .values.clock import Time
 from .values.rates import TimedRate
 from .values.status import Outcome
+
+if TYPE_CHECKING:
+    from .vroom import Request
 
 # A number truncates distances to so many decimals. "nearest" and "up" are TSPLIB's two rules.
 Rounding = int | Literal["nearest", "up"] | None
@@ -63,6 +66,7 @@ class Contents:
     late_rules: Sequence[TimedRate] | None = None  # These say how late a visit may be, and at what cost.
     zones: Sequence[str] | None = None  # These class the legs for traffic. A stop without a zone has "".
     progress: Sequence[Progress] | None = None
+    request: "Request | None" = None  # A request to VROOM also states the vehicles' travel.
     literature_costs: Costs | None = None  # Every vehicle pays these under the literature's objective.
     columns: dict[str, list[str]] = field(default_factory=dict)  # These are kept as text for the outputs.
     rows: Sequence[str] | None = None  # Errors call a table's nodes so: "row 3 (Museum)".

@@ -22,6 +22,7 @@ from .tables.meanings import FLEET_MEANINGS
 from .tables.stops import read_stops
 from .tables.table import Table, header_score
 from .tables.vocabulary import STOPS
+from .vroom import request_contents
 
 
 def is_path(source: Any) -> bool:
@@ -32,8 +33,8 @@ def file_of(source: Any) -> str | None:
     return os.fspath(source) if is_path(source) else None
 
 
-def read_contents(source: Any, options: Options) -> tuple[Contents, Options]:
-    """Return the stops, and the options with any vehicles added that the same file states."""
+def read_contents(source: Any, options: Options) -> Contents:
+    """Return the stops, and the vehicles if the same file states them."""
     notes: list[str] = []
     warnings: list[str] = []
     content = read_content(source, notes, options.encoding, options.sheet)
@@ -43,15 +44,13 @@ def read_contents(source: Any, options: Options) -> tuple[Contents, Options]:
         grid = (
             content if isinstance(content, Grid) else best_grid(content, header_score(STOPS, options.columns))
         )
-        if grid.fleet and not options.fleet_rows:
-            options = with_fleet(options, grid.fleet, [], warnings)
         with prefix_errors(f"sheet {grid.sheet!r}" if grid.sheet else "", sheet=grid.sheet):
-            contents = read_stops(grid, options)
+            contents = request_contents(grid.request, options) if grid.request else read_stops(grid, options)
         contents.warnings = [*located(contents.warnings, sheet=grid.sheet)]
         warnings += _unread_rules(content, grid, options)
     contents.warnings = [*located([*contents.warnings, *warnings], file=file_of(source))]
     contents.notes += notes
-    return contents, options
+    return contents
 
 
 def _unread_rules(content: str | Sheets | Grid, grid: Grid, options: Options) -> list[str]:
@@ -78,9 +77,11 @@ def with_fleet(options: Options, source: Any, notes: list[str], warnings: list[s
     """Add a table of vehicles to the options. In a workbook, the sheet with the best header is read."""
     where = {"file": file_of(source), "option": "fleet"}
     with prefix_errors(f"the fleet {name_of(source)}" if is_path(source) else "fleet", "", **where):
-        content = source if isinstance(source, Grid) else read_content(source, notes, options.encoding, None)
+        content = read_content(source, notes, options.encoding, None)
         grid = content if isinstance(content, Grid) else best_grid(content, header_score(FLEET))
-        fleet_rows, own_notes, own_warnings = read_fleet(grid.fleet or grid, options)
+        if grid.request:
+            raise ValueError("it is a request to VROOM, which is read whole: give it in place of the stops")
+        fleet_rows, own_notes, own_warnings = read_fleet(grid, options)
         speeds = [spec.speed for spec in fleet_rows if spec.speed]
         if 0 < len(speeds) < sum(not spec.profile for spec in fleet_rows) and not options.speeds:
             raise ValueError("only some vehicles have a speed: give that of the others with --speed")

@@ -24,6 +24,8 @@ from .tables.time_units import MINUTES
 from .tables.vehicles import vehicles
 from .travel import Roads, Travel, read_traffic, read_travel
 from .values.clock import DAY
+from .vroom import Request, request_fleet
+from .vroom.travel import request_travel
 
 # `Contents` and `Instance` both have these, with an entry per node.
 PER_NODE = (
@@ -52,6 +54,7 @@ class Source:
         progress: Per node, whether its visit is locked, done or failed. It is empty if no column tells.
         file: The path that the stops were read from.
         rows: Per node, the number of its row in a table, as messages give it.
+        request: The request to VROOM that the instance was read from, if any. Its fields are not public.
     """
 
     instance: Instance
@@ -70,6 +73,7 @@ class Source:
     progress: tuple[Progress, ...] = field(default=(), repr=False)
     file: str | None = field(default=None, repr=False)
     rows: tuple[int | None, ...] = field(default=(), repr=False)
+    request: Request | None = field(default=None, repr=False)
 
 
 def read_instance(source: Any, **options: Any) -> Instance:
@@ -154,7 +158,7 @@ def load(source: Any, **options: Any) -> Source:
     if checked.fleet is not None:
         checked = with_fleet(checked, checked.fleet, fleet_notes, fleet_warnings)
     with prefix_errors(name_of(source) if is_path(source) else "", file=file_of(source)):
-        contents, checked = read_contents(source, checked)
+        contents = read_contents(source, checked)
         contents.notes += fleet_notes
         contents.warnings += fleet_warnings
         loaded = _assemble(contents, checked)
@@ -168,7 +172,7 @@ def _assemble(contents: Contents, options: Options) -> Source:
         raise ValueError("keep_columns: a benchmark file has no columns")
     if contents.minutes_per_unit is None:
         contents.minutes_per_unit = 1 if options.shift_on_clock else MINUTES.get(options.time_unit or "")
-    fleet = vehicles(contents, options)
+    fleet = (request_fleet if contents.request else vehicles)(contents, options)
     depots = {node for vehicle in fleet for node in (vehicle.start, vehicle.end) if node is not None}
     depots |= {vehicle.reload.at for vehicle in fleet if vehicle.reload}
     limits, day_limits = (amounts_of(options.limits, scope, contents) for scope in ("plan", "day"))
@@ -179,7 +183,7 @@ def _assemble(contents: Contents, options: Options) -> Source:
     customers = [node for node in nodes.keep if node not in depots]
     windows = start_windows(contents, customers, options, horizon)
     apply_lateness(contents, windows, customers, options)
-    travel = _travel(contents, nodes.keep, options, fleet)
+    travel = (request_travel if contents.request else _travel)(contents, nodes.keep, options, fleet)
     with _naming_rows(nodes.of(contents.rows or contents.names)):
         instance = Instance(
             **{name: nodes.of(getattr(contents, name)) for name in PER_NODE},
@@ -210,6 +214,7 @@ def _assemble(contents: Contents, options: Options) -> Source:
         travel.roads,
         tuple(nodes.of(contents.windows)),
         ids=tuple(nodes.of(contents.ids) or ()),
+        request=contents.request,
         progress=tuple(nodes.of(contents.progress) or ()),
         stop_ids=tuple(nodes.of(contents.stop_ids) or ()),
         vehicle_ids=tuple(contents.vehicle_ids),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...model import MAX_NODES
 from ..values.cells import Cell
@@ -35,7 +35,7 @@ class Grid:
     free_keys: bool = False  # The columns are whatever keys some record has, so a heading is weaker evidence.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    fleet: "Grid | None" = None  # These are the vehicles, if the same file has them.
+    request: Any = None  # The JSON of a request to VROOM, which is no table and so has no rows.
     settings: "Grid | None" = None  # One row with the keys that stand beside the list of records in JSON.
 
     @classmethod

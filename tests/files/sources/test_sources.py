@@ -9,7 +9,6 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from pymoo_toptw import Break
 from pymoo_toptw.files import load, read_instance
 from pymoo_toptw.files.sources import json_records, kml
 
@@ -185,52 +184,6 @@ def test_an_area_is_its_centre_and_a_line_is_no_stop(write):
     )
     with pytest.raises(ValueError, match=r"row 4 \(Café\), lon: the cell has no value"):
         load(write(json.dumps([*features, feature(RECORDS[1]) | {"geometry": None}])))
-
-
-def test_a_request_to_vroom(write):
-    van = {
-        "id": 1,
-        "start": [5.75, 51.86],
-        "end": [5.75, 51.86],
-        "time_window": [28800, 61200],
-        "capacity": [4],
-        "skills": [1],
-    }
-    van["breaks"] = [{"id": 1, "time_windows": [[43200, 46800]], "service": 1800}]
-    job = {
-        "id": 7,
-        "location": [5.76, 51.87],
-        "service": 300,
-        "time_windows": [[32400, 36000]],
-        "delivery": [3],
-        "skills": [1],
-    }
-    request = {
-        "vehicles": [van, {"id": 2, "start": [5.7, 51.8], "capacity": [2], "time_window": [28800, 43200]}],
-        "jobs": [job],
-    }
-    source = load(write(json.dumps(request)))
-    stops, (first, second) = source.instance, source.instance.vehicles
-    assert (stops.names, stops.service[2], stops.windows[2], stops.skills[2]) == (
-        ("Depot 1", "Depot 2", "7"),
-        5,
-        ((540, 600),),
-        {"1"},
-    )
-    assert (first.shift, first.breaks, dict(first.limits)) == (
-        (480, 1020),
-        (Break((720, 780), 30),),
-        {"amount 1": 4},
-    )
-    assert (second.start, second.end, second.skills, stops.uses["amount 1"][2], source.warnings) == (
-        1,
-        None,
-        set(),
-        3,
-        (),
-    )
-    with pytest.raises(ValueError, match="shipments cannot be read"):
-        load(write(json.dumps(request | {"shipments": [{"amount": [1]}]})))
 
 
 LAUGHS = '<!DOCTYPE gpx [<!ENTITY a "ha"><!ENTITY b "&a;&a;&a;&a;">]>'

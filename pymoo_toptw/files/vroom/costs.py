@@ -1,0 +1,70 @@
+"""A request's costs, in so small a unit that no saving outweighs a task."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...model import Costs, LazyDistances, Profile, Vehicle
+from ...model.checks import Floats
+from .request import FleetEntry, Rates, Request
+
+
+def has_costs(request: Request) -> bool:
+    """With the default rates the cost is the travel time, which breaks ties of prize anyway."""
+    return any(vehicle.rates != Rates() for vehicle in request.vehicles)
+
+
+def vehicle_costs(entry: FleetEntry, request: Request) -> Costs:
+    """Return the costs in the request's unit. A matrix of costs stands in the place of the distances."""
+    rates, has_matrix = entry.rates, request.matrices[entry.profile].costs is not None
+    per_second = rates.per_task_hour / 3600
+    return Costs(
+        fixed=rates.fixed + per_second * sum(rest.service for rest in entry.breaks),  # Breaks are task time.
+        per_distance=1 if has_matrix else rates.per_km,
+        per_travel=rates.per_hour / 60,
+        per_visit={
+            node: per_second * (task.setup_for(entry.type) + task.service_for(entry.type))
+            for node, task in (request.task_nodes() if per_second else ())
+        },
+    )
+
+
+def in_small_unit(
+    fleet: Sequence[Vehicle], ways: Mapping[str | None, Profile], notes: list[str]
+) -> list[Vehicle]:
+    """Divide the costs by a power of ten, so that every plan costs less than a prize of 1."""
+    unit = 10 ** math.ceil(math.log10(_most_cost(fleet, ways) + 1))
+    notes.append(f"Costs count in units of {unit:,}, so that serving a task always comes first.")
+    return [replace(vehicle, costs=_divided(vehicle.costs, unit)) for vehicle in fleet]
+
+
+def _divided(costs: Costs, unit: float) -> Costs:
+    return Costs(
+        fixed=costs.fixed / unit,
+        per_distance=costs.per_distance / unit,
+        per_travel=costs.per_travel / unit,
+        per_visit={node: cost / unit for node, cost in costs.per_visit.items()},
+    )
+
+
+def _most_cost(fleet: Sequence[Vehicle], ways: Mapping[str | None, Profile]) -> float:
+    """Bound the cost of any plan: each node is reached by its dearest leg, and by the dearest vehicle."""
+    paid = {vehicle.profile for vehicle in fleet if vehicle.costs.per_distance}
+    times = {name: _longest_legs(way.travel) for name, way in ways.items()}
+    distances = {name: _longest_legs(ways[name].distance) for name in paid}
+    to_nodes, to_ends = np.zeros(1), 0.0
+    for vehicle in fleet:
+        costs = vehicle.costs
+        dearest = costs.per_travel / vehicle.speed_factor * times[vehicle.profile]
+        dearest += costs.per_distance * distances.get(vehicle.profile, 0)
+        to_ends += costs.fixed + dearest.max()
+        to_nodes = np.maximum(to_nodes, dearest + max(costs.per_visit.values(), default=0))
+    return to_ends + float(to_nodes.sum())
+
+
+def _longest_legs(legs: Floats | LazyDistances | None) -> Floats:
+    """Return the longest usable leg to each node."""
+    matrix = np.asarray(legs.matrix if isinstance(legs, LazyDistances) else legs)
+    return matrix.max(axis=0, where=np.isfinite(matrix), initial=0)
