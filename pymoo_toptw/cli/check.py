@@ -18,7 +18,7 @@ from ..solving.outputs import Outputs
 from ..solving.validation import validate_routes, without_depots
 from .delays import find_delays
 from .inputs import InputFlags, LeaveLate, with_inputs
-from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result, write_errors
+from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result, show_plan, write_errors
 from .report import print_delays
 
 
@@ -90,7 +90,7 @@ def check(
         view = outputs.view(plan, with_streets=as_json)
         extra = outputs.save(view, extra)
         verdict = _not_feasible(missed) if missed else "Feasible: no rule is broken"
-        print_result(outputs, view, extra, as_json, [verdict])
+        print_result(outputs, plan, lambda: show_plan(outputs, view, extra, as_json, [verdict]))
     raise typer.Exit(1 if missed else 0)
 
 

@@ -1,12 +1,13 @@
-"""Report why the command failed: to a person on standard error, and with --json to a program as well."""
+"""Report why the command failed: to a person on standard error, and with --json or --reply to a program."""
 
 import json
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import takewhile
-from typing import NoReturn
+from itertools import pairwise, takewhile
+from typing import Any, NoReturn
 
+from ..export.vroom import error_reply
 from ..files.messages import located
 from ..model.errors import Message, faults_of
 from ..model.plan import FORMAT
@@ -27,15 +28,24 @@ def report(error: Exception | SystemExit, words: Sequence[str]) -> NoReturn:
     expected = isinstance(error, ValueError | OSError | MemoryError)
     if expected:
         tell("error", *_text(error).split("\n"))  # An error about a table has a line per faulty cell.
-    flags = list(takewhile("--".__ne__, words))
-    # A plan whose files could not all be written has been printed, with those errors in it.
-    if "--json" in flags and not isinstance(error, WriteError):
-        errors = [Terminal().spelled(message.to_dict()) for message in _messages(error)]
+    # A plan whose files could not all be written has been printed already.
+    reply = None if isinstance(error, WriteError) else _reply(error, list(takewhile("--".__ne__, words)))
+    if reply is not None:
         with suppress(OSError):
-            print(json.dumps({"format": FORMAT, "errors": errors}), flush=True)
+            print(json.dumps(reply), flush=True)
     if expected:
-        sys.exit(BAD_INPUT)
+        sys.exit((reply or {}).get("code", BAD_INPUT))  # VROOM exits with the code of its reply.
     raise error
+
+
+def _reply(error: Exception | SystemExit, words: list[str]) -> dict[str, Any] | None:
+    """Return the error in the layout that the command line asks for, if any."""
+    if "--json" in words:
+        return {"format": FORMAT, "errors": [Terminal().spelled(each.to_dict()) for each in _messages(error)]}
+    if "--reply=vroom" in words or ("--reply", "vroom") in pairwise(words):
+        cause = error.__context__ if isinstance(error, SystemExit) else error
+        return error_reply(cause or error, "\n".join(_messages(error)))
+    return None
 
 
 def _text(error: BaseException) -> str:

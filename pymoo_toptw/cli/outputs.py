@@ -1,7 +1,7 @@
 """The output options that `solve` and `check` share, and the printing of a plan."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +10,9 @@ import typer
 
 from ..export import formats
 from ..export.plan_view import PlanView
+from ..model import Plan
 from ..solving.outputs import Outputs, collect_error
+from .replan import print_changes
 from .report import print_plan
 from .terminal import tell
 
@@ -45,22 +47,28 @@ def write_errors(outputs: Outputs) -> dict[str, Any]:
     return {"errors": [error.to_dict() for error in outputs.errors]} if outputs.errors else {}
 
 
-def print_result(
+def show_plan(
     outputs: Outputs, view: PlanView, extra: dict[str, Any], as_json: bool, summary: Sequence[str]
 ) -> None:
-    """Print a plan that has been saved, then raise an OSError with a line for each output that failed."""
+    if as_json:
+        print(formats.as_json(view, extra | write_errors(outputs)), end="")
+    else:
+        print_plan(view)
+        print(*summary, sep="\n", flush=True)
+        print_changes(view)
+
+
+def print_result(outputs: Outputs, plan: Plan, show: Callable[[], None]) -> None:
+    """Print a saved plan with `show`, then raise an OSError with a line for each output that failed."""
     earlier = len(outputs.errors)
     try:
         with collect_error("standard output", outputs.errors):
-            if as_json:
-                print(formats.as_json(view, extra | write_errors(outputs)), end="", flush=True)
-            else:
-                print_plan(view)
-                print(*summary, sep="\n", flush=True)
+            show()
+            sys.stdout.flush()
         if len(outputs.errors) > earlier:
             # Closing drops the text that is still buffered. Otherwise Python would exit with status 120.
             with suppress(OSError):
                 sys.stdout.close()
     finally:  # If the reader of a pipe has gone, the command is about to exit without a message.
-        tell("warning", *view.plan.warnings)
+        tell("warning", *plan.warnings)
         outputs.raise_errors()

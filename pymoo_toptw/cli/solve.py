@@ -1,5 +1,6 @@
 """`toptw solve`: read the stops, search, and save and print the plan."""
 
+import json
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,10 +11,11 @@ from ..export.labels import brief, counted
 from ..model import Plan
 from ..problem import TOPTWProblem
 from ..signals import on_stop_signal
+from ..solving.inputs import option_error
 from ..solving.run import Run, Settings
 from ..solving.search import DEFAULT_SECONDS
 from .inputs import InputFlags, LeaveLate, with_inputs
-from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result
+from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result, show_plan
 from .progress import bound_text, has_costs
 
 
@@ -69,6 +71,12 @@ def solve(
     ] = False,
     leave_late: LeaveLate = False,
     as_json: AsJson = False,
+    reply: Annotated[
+        str | None,
+        typer.Option(
+            help="Answer a request to VROOM in its own layout.", metavar="vroom", rich_help_panel="Output"
+        ),
+    ] = None,
     out: Out = None,
     plot: Plot = None,
     tiles: Tiles = None,
@@ -78,6 +86,8 @@ def solve(
 
     Ctrl-C, SIGTERM or SIGHUP ends the search early. The best plan is still printed and saved.
     """
+    if as_json and reply is not None:
+        raise option_error("reply", "give --json or --reply, not both")
     settings = Settings(
         seconds=time,
         generations=generations,
@@ -92,11 +102,19 @@ def solve(
         plot=plot,
         tiles=tiles,
         tiles_credit=tiles_credit,
+        reply=reply,
     )
     run = Run(flags.inputs(file), settings)
     with on_stop_signal(lambda: None):  # From here on, the plan is always printed.
         view, extra = run.solve(with_streets=as_json)
-        print_result(run.outputs, view, extra, as_json, _summary(run.problem, view.plan, extra))
+
+        def show() -> None:
+            if reply is None:
+                show_plan(run.outputs, view, extra, as_json, _summary(run.problem, view.plan, extra))
+            else:
+                print(json.dumps(run.reply(view.plan, extra)))
+
+        print_result(run.outputs, view.plan, show)
 
 
 def _summary(problem: TOPTWProblem, plan: Plan, run: dict[str, Any]) -> list[str]:

@@ -5,7 +5,7 @@ import inspect
 import os
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, overload
 
 from ..algorithms import Anytime, MissedStopWarning
 from ..files.messages import prefix_errors
@@ -35,6 +35,10 @@ SYNONYMS = {
 }
 
 
+@overload
+def solve(source: Any = None, *, reply: None = None, **options: Any) -> SolvedPlan: ...
+@overload
+def solve(source: Any = None, *, reply: str, **options: Any) -> dict[str, Any]: ...
 def solve(
     source: Any = None,
     *,
@@ -55,8 +59,9 @@ def solve(
     tiles_credit: str | None = None,
     save_matrix: FilePath | None = None,
     sample: str | None = None,
+    reply: str | None = None,
     **reading: Any,
-) -> SolvedPlan:
+) -> SolvedPlan | dict[str, Any]:
     """Plan the routes, as `toptw solve` does. Ctrl-C ends the search early, and keeps the best plan.
 
     Args:
@@ -81,6 +86,7 @@ def solve(
         tiles_credit: Whom the map credits for `tiles`.
         save_matrix: A .json or .csv to save the travel times to.
         sample: In place of `source`, the name of a sample such as "city".
+        reply: With "vroom", the source is a request to VROOM, and the result is a dict in its reply's layout.
         **reading: The options of `files.load`, such as `fleet`, `days`, `shift`, `matrix` and `keep_columns`.
             An `Instance` or a `Source` has been read already, and takes only `strict` and a dict of `limits`.
 
@@ -112,6 +118,7 @@ def solve(
         plot=plot,
         tiles=tiles,
         tiles_credit=tiles_credit,
+        reply=reply,
     )
     reading |= {"m": m, "vehicles": vehicles, "save_matrix": save_matrix, "sample": sample}
     caller = Caller()
@@ -119,10 +126,11 @@ def solve(
         run = Run(Inputs(source, reading, caller), settings)
     told = len(caller.warnings)
     _issue(caller.warnings)  # A filter may turn these into errors, which should not wait for the search.
-    plan = SolvedPlan.of(*run.solve(), run.inputs.files)
+    view, extra = run.solve()
+    plan = SolvedPlan.of(view, extra, run.inputs.files)
     _issue([*caller.warnings[told:], *plan.warnings])
     run.outputs.raise_errors(plan)
-    return plan
+    return plan if reply is None else run.reply(plan, extra)
 
 
 def _refuse_unknown(names: Iterable[str]) -> None:

@@ -2,6 +2,7 @@
 
 import copy
 import secrets
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,9 +13,12 @@ from ..algorithms import Anytime, make_algorithm
 from ..algorithms.termination import Settled
 from ..export.labels import TimeFormat
 from ..export.plan_view import PlanView
+from ..export.vroom import check_reply, vroom_reply
 from ..files.layouts import is_path
 from ..files.messages import prefix_errors
+from ..files.vroom import initial_routes
 from ..model import Plan, checks
+from ..model.errors import Message
 from ..problem import TOPTWProblem
 from ..signals import on_stop_signal
 from .inputs import Inputs, option_error
@@ -23,6 +27,8 @@ from .search import DEFAULT_SECONDS, Limit, Seconds, compute_bound, parse_second
 from .validation import validate_routes
 
 T = TypeVar("T")
+# The first option of each pair cannot be combined with the second.
+EXCLUSIVE = [("generations", "seconds"), ("reply", "balance")]
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,7 @@ class Settings:
     plot: Any
     tiles: str | None
     tiles_credit: str | None
+    reply: str | None
 
 
 class Run:
@@ -49,6 +56,8 @@ class Run:
 
     def __init__(self, inputs: Inputs, settings: Settings) -> None:
         self.inputs, self.settings, self.caller = inputs, settings, inputs.caller
+        self._started = time.perf_counter()
+        self._check_combinations()
         self.termination = self._termination()
         seed = self._option("seed", checks.whole)
         self.seed = secrets.randbelow(1_000_000) if seed is None else seed
@@ -72,6 +81,9 @@ class Run:
         self.algorithm = self._algorithm(self._initial_routes())
         self.caller.note([*([f"The sample is {inputs.given}"] if inputs.sample else []), *source.notes])
         self.caller.warn(source.warnings, "doubtful_input")
+        if settings.reply is not None:
+            inputs.warn(check_reply(source))
+        self._loading_seconds = time.perf_counter() - self._started
 
     def solve(self, with_streets: bool = False) -> tuple[PlanView, dict[str, Any]]:
         """Search, and save the plan. Return it with the further keys of its JSON object.
@@ -97,6 +109,23 @@ class Run:
             view = self.outputs.view(plan, with_streets)
             return view, self.outputs.save(view, extra)
 
+    def reply(self, plan: Plan, extra: dict[str, Any]) -> dict[str, Any]:
+        """Return what `solve` returned in the layout that the option `reply` asks for."""
+        return vroom_reply(self.source, plan, loading=self._loading_seconds, solving=extra["seconds"])
+
+    def _check_combinations(self) -> None:
+        given = {
+            name for name, value in vars(self.settings).items() if value is not None and value is not False
+        }
+        for first, second in filter(given.issuperset, EXCLUSIVE):
+            raise option_error(
+                first, f"give {self.caller.option(second)} or {self.caller.option(first)}, not both"
+            )
+        if self.settings.reply not in (None, "vroom"):
+            raise option_error(
+                "reply", f"{self.caller.option('reply')} must be vroom, not {self.settings.reply!r}"
+            )
+
     def _option(self, keyword: str, check: Callable[[str, Any], T]) -> T | None:
         """Check an option, unless it is None."""
         value = getattr(self.settings, keyword)
@@ -108,9 +137,6 @@ class Run:
         generations = self._option("generations", partial(checks.whole, least=1))
         if generations is None:
             return Settled(DEFAULT_SECONDS) if seconds is None else ("time", seconds)
-        if seconds is not None:
-            names = " or ".join(map(self.caller.option, ("seconds", "generations")))
-            raise option_error("generations", f"give {names}, not both")
         return "n_gen", generations
 
     def _algorithm(self, initial: list[list[int]] | None) -> Anytime:
@@ -131,6 +157,11 @@ class Run:
 
     def _initial_routes(self) -> list[list[int]] | None:
         given, source = self.settings.initial, self.source
+        if given is None and source.request and source.vehicle_ids:
+            warnings: list[str] = []
+            steps = initial_routes(source.request, self.problem.fleet, warnings)
+            self.inputs.warn(Message(warning, "doubtful_plan", file=source.file) for warning in warnings)
+            return steps
         if given is None:
             return None
         file = str(given) if is_path(given) else None

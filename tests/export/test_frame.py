@@ -85,9 +85,9 @@ def test_the_ids_of_a_fleet_are_no_limit_on_the_ids_of_the_stops():
     stops = [{"id": 100 + k, "x": k, "y": 0, "prize": k} for k in range(3)]
     plan = solve(stops, fleet=[{"name": "Al", "id": 1}], **QUICK)
     assert (plan.prize, plan.labels, plan.to_dict()["vehicle_ids"]) == (3, ["Al"], [1])
-    assert solve(stops, fleet=[{"Vehicle ID": "01", "max_duration": 9}], **QUICK).to_dict()["vehicle_ids"] == [
-        "01"
-    ]
+    assert solve(stops, fleet=[{"Vehicle ID": "01", "max_duration": 9}], **QUICK).to_dict()[
+        "vehicle_ids"
+    ] == ["01"]
 
 
 def test_ids_of_a_frame_a_file_and_orders(tmp_path):

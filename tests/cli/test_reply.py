@@ -1,0 +1,70 @@
+"""The wiring of `--reply vroom` and of a request's `steps`. The reply's content is tested with its writer."""
+
+import json
+
+import pytest
+
+from pymoo_toptw import solve
+from pymoo_toptw.solving import inputs
+
+# Only the order 22, 11 keeps the windows. It costs 10 + 5 + 10.
+REQUEST = {
+    "vehicles": [{"id": 7, "start_index": 0, "end_index": 0}],
+    "jobs": [
+        {"id": 11, "location_index": 1, "time_windows": [[50, 60]]},
+        {"id": 22, "location_index": 2, "time_windows": [[0, 20]]},
+    ],
+    "matrices": {"car": {"durations": [[0, 10, 10], [10, 0, 5], [10, 5, 0]]}},
+}
+QUICK = "--generations 1 --seed 1"
+
+
+def test_the_command_and_the_function_give_the_same_reply(toptw):
+    run = toptw(f"solve r.json --reply vroom {QUICK} -o p.json", r_json=json.dumps(REQUEST))
+    (route,) = run.json["routes"]
+    assert (run.code, run.json["code"], route["vehicle"], route["cost"]) == (0, 0, 7, 25)
+    assert [step["id"] for step in route["steps"] if step["type"] == "job"] == [22, 11]
+    assert solve(REQUEST, reply="vroom", generations=1)["routes"] == [route]
+    assert toptw("check r.json p.json").code == 0
+
+
+def test_without_a_reply_the_ids_come_back_in_our_layout(toptw):
+    plan = toptw(f"solve r.json --json {QUICK}", r_json=json.dumps(REQUEST)).json
+    assert ([plan["ids"][node] for node in plan["routes"][0]], plan["vehicle_ids"]) == ([22, 11], [7])
+
+
+def test_steps_that_break_a_rule_are_a_warning():
+    steps = [{"type": "job", "id": 11}, {"type": "job", "id": 22}]
+    request = REQUEST | {"vehicles": [REQUEST["vehicles"][0] | {"steps": steps}]}
+    with pytest.warns(UserWarning, match="starts without the steps"):
+        plan = solve(request, generations=1)
+    assert not plan.unvisited and plan.details["warning_details"][-1]["code"] == "doubtful_plan"
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("stops.csv --reply vroom", "no request to VROOM"),
+        ("none.json --reply=vroom", "none.json"),
+        ("r.json --reply vroom --tiem 3", "--tiem"),
+        ("r.json --reply vroom --balance", "not both"),
+    ],
+)
+def test_an_error_in_the_layout_of_vroom(toptw, line, cause):
+    run = toptw(f"solve {line}", r_json=json.dumps(REQUEST))
+    assert (run.code, run.json["code"], list(run.json)) == (2, 2, ["code", "error"])
+    assert cause in run.json["error"] and cause in run.err
+
+
+def test_a_server_that_is_down_is_a_routing_error(toptw, monkeypatch):
+    def fail(*_, **__):
+        raise ConnectionError("it is down")
+
+    monkeypatch.setattr(inputs, "load", fail)
+    run = toptw("solve r.json --reply vroom")
+    assert (run.code, run.json) == (3, {"code": 3, "error": "it is down"})
+
+
+def test_other_layouts_are_refused(toptw):
+    assert toptw("solve stops.csv --reply osrm").refused("--reply must be vroom")
+    assert toptw("solve stops.csv --reply vroom --json").refused("--json or --reply")
