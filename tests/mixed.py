@@ -175,7 +175,7 @@ def _vehicle(case, van, units):
         max_distance=_scaled(van.max_distance, length),
         speed_factor=van.speed_factor / units.pace,
         limits=dict(van.limits),
-        costs=package.Costs(van.fixed, *rates, overtime),
+        costs=package.Costs(van.fixed, *rates, overtime, dict(van.per_visit)),
         reload=van.reload and package.Reload(van.reload[0], van.reload[1] * unit, van.reload[2]),
         **{name: getattr(van, name) for name in same},
     )

@@ -1,6 +1,7 @@
 """Random cases of up to seven nodes for `mixed.py`, as plain data. All times are whole minutes."""
 
 import math
+import random
 from types import SimpleNamespace
 
 from mixed_judge import Van, judge
@@ -31,6 +32,7 @@ def random_case(rng, allowed=RULES):
     for node in set(range(n)) - set(case.customers):
         case.service[node] = rng.choice([0, 0, 2])
         case.windows[node] = rng.choice([ALWAYS, ALWAYS, case.windows[node]])
+    _add_visit_costs(random.Random(repr(case.prize)), case)
     stuck = any(judge(case, van, ()) is None for van in case.vehicles)
     return random_case(rng, allowed) if stuck else case
 
@@ -154,6 +156,13 @@ def _costs(rng):
         "overtime": tuple((after, rng.choice([0.2, 0.5, 2])) for after in tiers),
     }
     return {kind: costs[kind] for kind in rng.sample(list(costs), rng.choice([1, 1, 2, 2, 3, 5]))}
+
+
+def _add_visit_costs(rng, case):
+    if "costs" in case.rules and rng.random() < 0.4:
+        for k, van in enumerate(case.vehicles):
+            nodes = rng.sample(case.customers, rng.randint(0, len(case.customers)))
+            case.vehicles[k] = van._replace(per_visit=tuple((n, rng.choice([0.5, 2, 6, 15])) for n in nodes))
 
 
 def _group(rng, case):

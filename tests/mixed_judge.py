@@ -8,7 +8,7 @@ from mixed_times import Hours, Step, times_of
 
 
 class Van(NamedTuple):
-    """A vehicle. `limits` holds (name, amount) pairs, and `reload` is (at, duration, times)."""
+    """A vehicle. `limits` and `per_visit` hold pairs, and `reload` is (at, duration, times)."""
 
     start: int = 0
     end: int | None = 0
@@ -30,6 +30,7 @@ class Van(NamedTuple):
     per_travel: float = 0
     per_duration: float = 0
     overtime: tuple = ()
+    per_visit: tuple = ()
     reload: tuple | None = None
 
 
@@ -74,6 +75,7 @@ def judge(case, van, route):
         "travel": van.per_travel * times.travel,
         "duration": van.per_duration * duration,
         "overtime": sum(rate * max(0, duration - after) for after, rate in van.overtime),
+        "visits": sum(amount for node, amount in van.per_visit if node in stops),
         "lateness": times.lateness,
     }
     prize, paid = sum(case.prize[node] for node in stops), {kind: c for kind, c in costs.items() if c}

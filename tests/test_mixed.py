@@ -121,7 +121,14 @@ def without(case, rule):
     }
     of_van = {
         "distance": {"max_distance": None},
-        "costs": {"fixed": 0, "per_distance": 0, "per_travel": 0, "per_duration": 0, "overtime": ()},
+        "costs": {
+            "fixed": 0,
+            "per_distance": 0,
+            "per_travel": 0,
+            "per_duration": 0,
+            "overtime": (),
+            "per_visit": (),
+        },
         "reloads": {"reload": None},
     }
     vehicles = [van._replace(**of_van.get(rule, {})) for van in case.vehicles]

@@ -62,6 +62,7 @@ cdef struct Costs:
     double per_duration
     const double* overtime  # The threshold and the rate of each tier in turn.
     int n_overtime
+    const double* per_visit  # Per node, or NULL if no visit has a cost.
     double per_detour  # An estimate of what a unit of travel costs in all.
 
 

@@ -138,7 +138,7 @@ cdef Costs build_costs(rates) except *:
     cdef const double* tiers = address_of(rates.overtime.ravel())
     return Costs(
         rates.fixed, rates.per_distance, rates.per_travel, rates.per_duration, tiers, len(rates.overtime),
-        rates.per_detour,
+        address_of(rates.per_visit), rates.per_detour,
     )
 
 

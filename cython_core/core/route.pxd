@@ -47,6 +47,7 @@ cdef struct Route:
     double travel
     double service
     double load
+    double visit_costs  # In ticks.
     double max_load  # That of its vehicle, unless a search lets it be overloaded for a while.
     double* used  # One entry per resource.
 

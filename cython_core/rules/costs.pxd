@@ -2,6 +2,7 @@
 
 from libc.math cimport rint
 
+from ..core.hints cimport unlikely
 from ..core.problem cimport Costs, Vehicle
 from ..core.route cimport Route
 from ..core.score cimport Ticks
@@ -34,6 +35,10 @@ cdef inline double opening_cost(const Route* route) noexcept nogil:
     return 0 if route.size else fixed_cost(route.vehicle)
 
 
+cdef inline double visit_cost(const Vehicle* vehicle, int node) noexcept nogil:
+    return vehicle.costs.per_visit[node] if unlikely(vehicle.costs.per_visit != NULL) else 0
+
+
 cdef inline void require_timetable(const Route* route) noexcept nogil:
     """Bring the totals that depend on the timetable up to date. They are a cache, so this takes a constant route."""
     if route.vehicle.needs_timetable and not route.has_timetable:
@@ -46,7 +51,7 @@ cdef inline double route_cost(const Route* route) noexcept nogil:
     if route.size == 0:
         return route.vehicle.idle_cost
     cdef double cost = costs.fixed + costs.per_travel * route.travel + costs.per_distance * route.distance
-    return cost + duration_cost(costs, route.duration) + route.lateness
+    return cost + duration_cost(costs, route.duration) + route.visit_costs + route.lateness
 
 
 cdef inline Ticks whole_ticks(double cost) noexcept nogil:

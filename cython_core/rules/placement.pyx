@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 
 from ..core.problem cimport Due, Stop, Vehicle, drive, drive_to, row_from, row_to
 from ..core.route cimport Detail, splice_nodes
-from .costs cimport duration_cost, opening_cost
+from .costs cimport duration_cost, opening_cost, visit_cost
 from .distance cimport distance_allows, distance_between, has_distances, leg_distance
 from .lateness cimport delay_cost, late_cost
 from .load cimport fits_aboard, is_reload, load_allows, load_allows_first, load_allows_last, may_reload
@@ -67,7 +67,7 @@ cdef inline double chain_cost(const Query* query, int k, const int* chain, int c
     cdef const Vehicle* vehicle = route.vehicle
     cdef const Weights* weights = query.weights
     cdef const Stop* stop
-    cdef double leg, clock = route.depart[k], detour = -route.leg[k], service = 0, warp = 0, lateness = 0
+    cdef double leg, clock = route.depart[k], detour = -route.leg[k], service = 0, warp = 0, lateness = 0, visits = 0
     cdef int i, last = route.node[k], following = route.node[k + 1]
     for i in range(count):
         stop = &vehicle.stops[chain[i]]
@@ -77,6 +77,7 @@ cdef inline double chain_cost(const Query* query, int k, const int* chain, int c
             return INFINITY
         clock, last = leave_warped(stop, clock + leg), chain[i]
         detour, service = detour + leg, service + stop.service
+        visits += visit_cost(vehicle, last)
         if vehicle.dues != NULL:
             lateness += late_cost(vehicle, last, clock)
     leg = leg_time(vehicle, last, following, drive(vehicle, last, following), clock)
@@ -85,7 +86,7 @@ cdef inline double chain_cost(const Query* query, int k, const int* chain, int c
     warp += warp_added(route, k + 1, clock) - (warp_added(route, k + 1, before) if weights.allowed_warp else 0)
     if not (warp <= weights.allowed_warp and detour <= max_detour(route, service)):
         return INFINITY
-    cdef double cost = query.opening + query.per_travel * detour + weights.warp * warp
+    cdef double cost = query.opening + weights.money * visits + query.per_travel * detour + weights.warp * warp
     if has_distances(vehicle):
         leg = chain_distance(route, k, chain, count)
         if not distance_allows(route, leg):
@@ -220,6 +221,7 @@ cdef inline int bound_costs(const Query* query, int node, Scan scan, double boun
     cdef const int* nodes = route.node
     cdef double factor = vehicle.profile.time_factor, way_in, way_out, start, delay, warp, cost
     cdef double money = weights.money if vehicle.dues != NULL else 0
+    cdef double anywhere = query.opening + weights.money * visit_cost(vehicle, node)
     cdef Due due = vehicle.dues[node] if money else Due(INFINITY, 0)
     cdef int k, end = scan.first + scan.count
     for k in range(scan.first, end):
@@ -227,7 +229,7 @@ cdef inline int bound_costs(const Query* query, int node, Scan scan, double boun
         start = max(route.depart[k] + way_in, stop.opens)
         delay = min(start, stop.closes) + stop.service + way_out
         warp = max(start - stop.closes, 0) + max(delay - max(route.latest[k + 1], route.depart[k] + route.leg[k]), 0)
-        cost = query.opening + query.per_travel * (way_in + way_out - route.leg[k]) + weights.warp * warp
+        cost = anywhere + query.per_travel * (way_in + way_out - route.leg[k]) + weights.warp * warp
         if money:
             if money * due.rate * (route.depart[k] - due.time) > bound:
                 end = k

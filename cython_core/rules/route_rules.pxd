@@ -22,7 +22,7 @@ from .windows cimport Stretch, Timing, derive_times, time_stretches, update_time
 
 cdef inline void clear_totals(const ProblemData* data, Route* route) noexcept nogil:
     route.required = route.prize = 0
-    route.travel = route.service = route.load = 0
+    route.travel = route.service = route.load = route.visit_costs = 0
     clear_uses(data, route)
 
 
@@ -32,6 +32,8 @@ cdef inline void count_stop(const ProblemData* data, Route* route, int node, int
     route.required += times * stop.required
     route.prize += times * stop.prize
     route.service += times * stop.service
+    if unlikely(route.vehicle.costs.per_visit != NULL):
+        route.visit_costs += times * route.vehicle.costs.per_visit[node]
     count_load(route, stop, times)
     add_uses(data, route.used, node, times)
 

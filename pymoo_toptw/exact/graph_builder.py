@@ -98,6 +98,7 @@ class GraphBuilder:
             return None
         price = np.min(self._road_prices(), axis=0) + self._wage * (_finite(legs.time) + self._service)
         price[START] += self._terms.costs.fixed * weight
+        price += self._terms.costs.of_visits(len(self._instance))[self._nodes] * weight
         steps = [((after + self._slack) / unit, rate * weight * unit) for after, rate in self._overtime]
         return RouteCosts(
             price=np.ascontiguousarray(_finite(price)),

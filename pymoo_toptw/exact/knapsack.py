@@ -39,6 +39,7 @@ def least_visit_costs(fleet: Fleet) -> Floats:
     earliest = np.maximum(earliest, min(terms.opens for terms in fleet.kinds))
     costs = instance.late_cost * np.maximum(earliest - instance.due, 0)
     costs += min(own.per_duration for own in fleet_costs) * instance.service
+    costs += np.min([own.of_visits(len(instance)) for own in fleet_costs], axis=0)
     if rate := min(own.per_travel + own.per_duration for own in fleet_costs):
         costs += rate * _quickest_legs(fleet)[0]
     if rate := min(own.per_distance for own in fleet_costs):

@@ -83,7 +83,7 @@ def _gcd(one: Fraction, other: Fraction) -> Fraction:
 def _products(fleet: Fleet) -> Iterator[tuple[list[float], list[ArrayLike]]]:
     """Yield rates with the quantities that they apply to. Each cost is a sum of such products."""
     instance, kinds = fleet.instance, fleet.kinds
-    yield [terms.costs.fixed for terms in kinds], [1.0]
+    yield [cost for terms in kinds for cost in (terms.costs.fixed, *terms.costs.per_visit.values())], [1.0]
     for profile in {terms.profile for terms in kinds if terms.costs.per_distance}:
         yield [terms.costs.per_distance for terms in kinds], [instance.distance_for(profile)]
     rates = instance.late_cost[fleet.is_customer].tolist()

@@ -13,8 +13,8 @@ class RouteCosts:
     """The costs of the vehicles of one graph. A matrix has an entry per tail and head, which is finite.
 
     Attributes:
-        price: The matrix of what an arc costs in distance, travel and service. An arc from the start
-            includes the fixed cost.
+        price: The matrix of what an arc costs in distance, travel, service and the visit at its head. An
+            arc from the start includes the fixed cost.
         leg: The matrix of the arcs' times.
         due, late_cost: Per node, when a visit begins to be late, and what that costs per unit of time.
         wait_cost: The cost per unit of waiting.

@@ -89,6 +89,8 @@ def _profiles_and_costs(instance: Instance, terms: Sequence[Terms]) -> Iterator[
     if any(costs := [t.costs for t in terms]):
         yield "costs", [[(c.fixed, c.per_distance, c.per_travel, c.per_duration) for c in costs]]
         yield "overtime", [sorted(c.overtime) for c in costs]
+    if any(c.per_visit for c in costs):
+        yield "per_visit", [sorted(c.per_visit.items()) for c in costs]
 
 
 def _stops_together(fleet: Fleet, terms: Sequence[Terms]) -> Iterator[NamedNumbers]:

@@ -19,7 +19,7 @@ LARGEST = 1e100
 _PLAIN = (float, int)
 
 
-class Frozen(dict[str, T]):
+class Frozen(dict[Any, T]):
     """A dict that cannot change, and so can be hashed."""
 
     def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:

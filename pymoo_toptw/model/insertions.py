@@ -55,6 +55,7 @@ class Options(NamedTuple):
         lateness: The cost of lateness until then, under the same condition.
         later_lateness: A lower bound on the cost of lateness from there on.
         duration_cost: A lower bound on what the route pays for its duration.
+        visit_cost: What it pays for the visit itself, as one column.
     """
 
     in_time: Mask
@@ -66,6 +67,7 @@ class Options(NamedTuple):
     lateness: Floats
     later_lateness: Floats
     duration_cost: Floats
+    visit_cost: Floats
 
 
 class Insertions:
@@ -97,6 +99,7 @@ class Insertions:
         self._distance = instance.distance_for(terms.profile) if counts_distance else None
         self._legs = self._own_legs(self._travel) / terms.speed_factor
         self._lengths = self._own_legs(self._distance)
+        self._visit_costs = terms.costs.of_visits(len(instance))
         self._walk_forward()
         self._latest_arrival = self._latest_arrivals()
 
@@ -187,15 +190,13 @@ class Insertions:
             later = np.maximum(
                 self._later_lateness(next_arrival), self._other_lateness * no_short_cut - self._lateness
             )
-        has_room = self._has_room(nodes)
-        return Options(
-            in_time, has_room, travel, distance, next_arrival, driven, lateness, later, duration_cost
-        )
+        costs = lateness, later, duration_cost, self._visit_costs[column]
+        return Options(in_time, self._has_room(nodes), travel, distance, next_arrival, driven, *costs)
 
     def single_costs(self, options: Options) -> Floats:
         """Return the least cost of the route after each insertion, or infinity if that cannot be feasible."""
         cost = self._leg_costs(options.travel.detour, options.distance.detour)
-        cost += options.duration_cost + options.lateness + options.later_lateness
+        cost += options.duration_cost + options.lateness + options.later_lateness + options.visit_cost
         return np.where(options.in_time & options.has_room, cost, math.inf)
 
     def walk(self, options: Options, chosen: Mask) -> Floats:
@@ -229,11 +230,15 @@ class Insertions:
         return Legs(matrix[self._origins, column] / speed, onward, direct)
 
     def _leg_costs(self, travel: Floats, distance: Floats) -> Floats:
-        """Return the fixed cost and that of the legs after such detours, or infinity beyond a limit."""
+        """Return the cost of the legs after such detours, plus the fixed cost and that of the present visits.
+
+        It is infinite beyond a limit.
+        """
         terms, costs = self._terms, self._terms.costs
         travel, distance = (self._legs.sum() + travel) / self._top_speed, self._lengths.sum() + distance
         within = (travel <= lenient(terms.max_travel)) & (distance <= lenient(terms.max_distance))
         cost = costs.fixed + costs.per_travel * travel + costs.per_distance * distance
+        cost += self._visit_costs[self.stops].sum()
         return np.where(within & (travel < math.inf), cost, math.inf)
 
     def _short_cut(self, detour: Floats, service: Floats) -> Mask:
@@ -307,6 +312,7 @@ class Insertions:
             for o in (first, second)
         )
         cost += np.where(short_cut, 0.0, per_pair(np.maximum, *alone))
+        cost += (first.visit_cost + second.visit_cost)[:, :, None]
         in_order = (positions[:, None] <= positions) & (positions[:, None] >= self._first)
         fullest = np.maximum.accumulate(np.where(in_order, loads_aboard(self._route), 0.0), axis=1)
         loads = np.array([instance.pair_of[node].load for node in pickups.tolist()])

@@ -295,6 +295,8 @@ def checked_vehicles(vehicles: Any, nodes: int) -> tuple[Vehicle, ...]:
         checks.whole(f"vehicles[{k}].end", vehicle.end or 0, most=nodes - 1)
         if vehicle.reload:
             checks.whole(f"vehicles[{k}].reload.at", vehicle.reload.at, most=nodes - 1)
+        last = max(vehicle.costs.per_visit, default=0)
+        checks.whole(f"a key of vehicles[{k}].costs.per_visit", last, most=nodes - 1)
     return tuple(vehicles)
 
 

@@ -91,6 +91,8 @@ class Arrays:
         instance = fleet.instance
         late_cost = instance.late_cost * self.reachable
         max_cost = sum(_max_cost(self, self.vehicles[kind]) for kind in self.kind)
+        if per_visit := [v.rates.per_visit for v in self.vehicles if len(v.rates.per_visit)]:
+            max_cost += np.max(per_visit, axis=0)[self.stops].sum()
         if "lateness" in fleet.rules:
             max_cost += late_cost.sum() * max(_last_time(self, vehicle) for vehicle in self.vehicles)
         self.ticks, self.ticks_per_unit = to_ticks(instance, self.reachable, max_cost)
@@ -217,7 +219,7 @@ def _last_time(arrays: Arrays, vehicle: PreparedVehicle) -> float:
 
 
 def _max_cost(arrays: Arrays, vehicle: PreparedVehicle) -> float:
-    """Bound the cost of one route, without lateness."""
+    """Bound the cost of one route, without its visits and their lateness."""
     rates = vehicle.rates
     cost = rates.fixed + rates.idle_cost + rates.per_travel * arrays.max_route_travel
     if vehicle.distances is not None and rates.per_distance:

@@ -27,6 +27,7 @@ class Rates(NamedTuple):
     per_travel: float
     per_duration: float
     overtime: Floats
+    per_visit: Floats  # This is empty if no visit has a cost.
     per_detour: float
     idle_cost: float
 
@@ -156,7 +157,10 @@ def _distance_and_rates(
             speed = _mean_ratio(distances.rows, matrices.travel(terms.profile).rows) * terms.speed_factor
     overtime = np.array([tier for tier in costs.overtime if tier[1] > 0], dtype=float).reshape(-1, 2)
     per_detour = per_travel + per_distance * speed + costs.per_duration
-    rates = Rates(costs.fixed, per_distance, per_travel, costs.per_duration, overtime, per_detour, idle_cost)
+    per_visit = costs.of_visits(len(fleet.instance) if costs.per_visit else 0)
+    rates = Rates(
+        costs.fixed, per_distance, per_travel, costs.per_duration, overtime, per_visit, per_detour, idle_cost
+    )
     return terms, rates, distances
 
 

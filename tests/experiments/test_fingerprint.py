@@ -52,6 +52,7 @@ CHANGES = [
     {"vehicles": [PAID_BY_DISTANCE], "distance": ROADS},
     {"vehicles": [PAID_BY_DISTANCE, Vehicle()]},
     *({"vehicles": [Vehicle(costs=Costs(**{kind: 1}))]} for kind in ("fixed", "per_travel", "per_duration")),
+    *({"vehicles": [Vehicle(costs=Costs(per_visit=costs))]} for costs in [{1: 2}, {2: 1}]),
     *({"vehicles": [Vehicle(costs=Costs(overtime=[step]))]} for step in [(1, 2), (2, 1)]),
     {"vehicles": [Vehicle(profile="bike")], **BIKES},
     {"vehicles": [Vehicle(profile="bike")], "profiles": {"bike": Profile(2 * ROADS)}},

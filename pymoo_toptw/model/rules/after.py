@@ -35,7 +35,7 @@ def checked_after(instance: Instance, after: Any) -> Mapping[int, tuple[int, ...
             checked[later] = tuple(sorted(earlier))
     if checked:
         _refuse_cycles(instance, checked)
-    return Frozen(checked)  # type: ignore[arg-type, return-value]
+    return Frozen(checked)
 
 
 def _refuse_cycles(instance: Instance, after: Mapping[int, tuple[int, ...]]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import checks
 from ..checks import Floats, Frozen
-from .base import Limit, Route, Rule, computed_once, lenient
+from .base import Limit, Route, Rule, check_customers, computed_once, lenient
 from .distance import leg_distances
 from .timing import lateness_cost, route_times
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..fleet import Fleet
     from ..vehicle import Terms
 
-KINDS = ("fixed", "distance", "travel", "duration", "overtime", "lateness")
+KINDS = ("fixed", "distance", "travel", "duration", "overtime", "visits", "lateness")
 DWARFS = 10  # A cost dwarfs a prize if it is so many times as large.
 SAMPLE = 200  # So many stops are enough to find the typical leg to a stop's nearest neighbour.
 
@@ -37,6 +37,7 @@ class Costs:
         per_travel: The cost per unit of time on the road.
         per_duration: The cost per unit of duration.
         overtime: Pairs (after, rate). Each adds `rate` per unit of duration beyond `after`.
+        per_visit: `{node: amount}`, what this vehicle pays for visiting that stop. Other stops are free.
     """
 
     fixed: float = 0.0
@@ -44,15 +45,20 @@ class Costs:
     per_travel: float = 0.0
     per_duration: float = 0.0
     overtime: Sequence[tuple[float, float]] = ()
+    per_visit: Mapping[int, float] = Frozen()
 
     def __post_init__(self) -> None:
         for name in ("fixed", "per_distance", "per_travel", "per_duration"):
             rate = checks.number(f"the cost {name}", getattr(self, name), most=checks.LARGEST)
             object.__setattr__(self, name, rate)
         object.__setattr__(self, "overtime", _checked_overtime(self.overtime))
+        object.__setattr__(self, "per_visit", _checked_per_visit(self.per_visit))
 
     def __bool__(self) -> bool:
-        return bool(self.fixed or self.per_distance or self.per_travel) or self.pays_for_duration
+        return (
+            bool(self.fixed or self.per_distance or self.per_travel or self.per_visit)
+            or self.pays_for_duration
+        )
 
     def __repr__(self) -> str:
         stated = (field.name for field in fields(self) if getattr(self, field.name))
@@ -67,6 +73,32 @@ class Costs:
         """Return what the overtime of a route costs, for one duration or for an array of them."""
         steps = (rate * (duration - after) * (duration > lenient(after)) for after, rate in self.overtime)
         return sum(steps, 0.0 * duration)
+
+    def of_visits(self, n: int) -> Floats:
+        """Return what a visit costs at each of n nodes."""
+        amounts = np.zeros(n)
+        amounts[np.fromiter(self.per_visit, np.intp)] = np.fromiter(self.per_visit.values(), float)
+        return amounts
+
+
+def _checked_per_visit(per_visit: Any) -> Frozen[float]:
+    """Check the costs of visits, and drop those of 0."""
+    if per_visit is not None and not hasattr(per_visit, "items"):
+        raise ValueError(f"per_visit must be a dict such as {{3: 2.5}}, not {type(per_visit).__name__}")
+    given = Frozen(() if per_visit is None else per_visit)
+    # A fleet can have an entry for each vehicle and stop, so plain numbers are checked all at once.
+    if set(map(type, given)) == {int} and set(map(type, given.values())) == {float} and min(given) >= 0:
+        amounts = np.fromiter(given.values(), float)
+        if amounts.min() > 0 and amounts.max() <= checks.LARGEST:
+            return given
+    checked = (
+        (
+            checks.whole("a key of per_visit", node),
+            checks.number(f"per_visit[{node}]", cost, most=checks.LARGEST),
+        )
+        for node, cost in given.items()
+    )
+    return Frozen((node, cost) for node, cost in checked if cost)
 
 
 def _checked_overtime(overtime: Any) -> tuple[tuple[float, float], ...]:
@@ -107,6 +139,7 @@ def route_costs(route: Route) -> dict[str, float]:
         "travel": costs.per_travel * math.fsum(times.travel),
         "duration": costs.per_duration * duration,
         "overtime": costs.of_overtime(duration),
+        "visits": math.fsum(costs.per_visit.get(node, 0.0) for node in route.customers),
         "lateness": lateness_cost(route, times) if has_lateness else 0.0,
     }
 
@@ -129,6 +162,12 @@ class VehicleCosts(Rule):
 
     def applies(self, fleet: Fleet) -> bool:
         return any(terms.costs for terms in fleet.kinds)
+
+    def check_fleet(self, fleet: Fleet) -> None:
+        depots = np.flatnonzero(~fleet.is_customer).tolist()
+        for terms in fleet.kinds:
+            if priced := terms.costs.per_visit:
+                check_customers(fleet, "per_visit", filter(priced.get, depots), "have a cost per visit")
 
     def timetable_fields(self, route: Route) -> dict[str, Any]:
         (units, per_prize), (cost, costs) = route.instance.prize_units, total_costs([route])

@@ -20,6 +20,14 @@ def apart(origins, targets):
     return abs(origins - targets) * 7.0
 
 
+def test_each_vehicle_pays_its_own_price_for_a_visit():
+    vans = [Vehicle(costs=Costs(per_visit=prices)) for prices in ({1: 3, 2: 55}, {1: 0, 2: 50})]
+    assert plan([[1], [2]], vans).costs == {"visits": 53}
+    assert plan([[], [1]], vans).costs == {}
+    assert plan([[], []], vans).reasons == {1: "would fit", 2: "does not pay"}
+    assert not Costs(per_visit={1: 0.0})
+
+
 def test_each_kind_of_cost_worked_out_by_hand():
     van = Vehicle(costs=Costs(8, 0.5, 0.1, 0.2, [(50, 1), (60, 2), (90, 9)]))
     made = plan([[1, 2]], [van, van], distance=KM, windows=[None, (100, 110), (140, 200)])
@@ -135,6 +143,12 @@ def test_a_plan_without_the_rules_has_none_of_their_fields():
     ("build", "message"),
     [
         (lambda: Costs(per_distance=-1), "the cost per_distance must be at least 0, not -1"),
+        (lambda: Costs(per_visit=[0, 2]), "per_visit must be a dict"),
+        (lambda: Costs(per_visit={"Farm": 2.0}), "a key of per_visit must be a whole number"),
+        (lambda: Costs(per_visit={1: float("nan")}), r"per_visit\[1\] must be a number"),
+        (lambda: Costs(per_visit={1: -2.0}), r"per_visit\[1\] must be at least 0"),
+        (lambda: plan([], [Vehicle(costs=Costs(per_visit={3: 2}))]), "per_visit must be at most 2, not 3"),
+        (lambda: plan([], [Vehicle(costs=Costs(per_visit={0: 2}))]), "stop 0 is a depot"),
         (lambda: Costs(overtime=(480, 0.25)), r"overtime must list pairs \(after, rate\)"),
         (lambda: Costs(overtime=[(480, -1)]), r"the rate of overtime\[0\] must be at least 0"),
         (
