@@ -22,7 +22,7 @@ OPTIONAL_COLUMNS = (
     *("travel", "distance", "load", "late", "late_cost", "pair", "role", "partner"),
     *("route_distance", "route_prize", "route_cost", "route_profit"),
     *(f"cost_{kind}" for kind in ("fixed", "distance", "travel", "duration", "overtime", "lateness")),
-    *("id", "vehicle_id"),
+    *("id", "vehicle_id", "cost_visits"),
 )
 
 

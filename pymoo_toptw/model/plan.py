@@ -45,7 +45,7 @@ class Plan:
             `==` ignores it.
         cost: What all routes cost, to 12 significant digits.
         costs: The cost by kind, for the kinds that are not 0: "fixed", "distance", "travel", "duration",
-            "overtime" and "lateness".
+            "overtime", "lateness" and "visits".
         shortfalls: The visits that the groups' `at_least` lacks.
         now: The time from which the plan was planned again, or None. What lies before it is as it was.
         changes: How such a plan differs from the one before it.

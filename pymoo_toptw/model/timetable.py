@@ -59,7 +59,7 @@ class Timetable:
         cost: What it costs in all.
         profit: Its prize less its cost.
         costs: Its cost by kind, for the kinds that are not 0: "fixed", "distance", "travel", "duration",
-            "overtime" and "lateness".
+            "overtime", "lateness" and "visits".
         profile: The name of the vehicle's profile.
     """
 

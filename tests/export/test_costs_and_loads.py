@@ -8,7 +8,7 @@ import gpxpy
 import pytest
 import vrplib
 
-from pymoo_toptw import Instance, Plan, Traffic, Vehicle
+from pymoo_toptw import Costs, Instance, Plan, Traffic, Vehicle
 from pymoo_toptw.cli.report import print_plan
 from pymoo_toptw.export import read_routes, write_plan
 from pymoo_toptw.export.plan_view import PlanView
@@ -172,3 +172,20 @@ def test_a_plan_of_an_earlier_release_shows_no_legs_or_loads_that_it_lacks(capsy
     old = Plan.from_json((folder / "plan.json").read_bytes())
     new = Plan.from_routes(Fleet(source.instance), old.routes)
     assert [PlanView.of(source, plan).measures for plan in (old, new)] == [[], ["distance", "load"]]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "text"),
+    [
+        (".json", '"visits": 1.5'),
+        (".geojson", '"visits": 1.5'),
+        (".html", "1.50 (visits)"),
+        (".sol", "visits"),
+    ],
+)
+def test_what_a_vehicle_pays_per_visit(town, tmp_path, suffix, text):
+    plan = Plan.from_routes(Fleet(town, vehicles=[Vehicle(costs=Costs(per_visit={1: 1.5, 3: 9}))]), [[1, 2]])
+    for path in (tmp_path / f"plan{suffix}", tmp_path / "plan.csv"):
+        write_plan(town, plan, path, geographic=True)
+    assert text in (tmp_path / f"plan{suffix}").read_text(encoding="utf-8")
+    assert next(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))["cost_visits"] == "1.5"
