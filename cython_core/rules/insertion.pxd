@@ -6,7 +6,7 @@ from libc.math cimport INFINITY
 from ..core.hints cimport unlikely
 from ..core.problem cimport Due, ProblemData, Profile, Stop, row_from, row_to
 from ..core.route cimport Route
-from .costs cimport opening_cost
+from .costs cimport opening_cost, visit_cost
 from .order cimport partner_of
 from .placement cimport ALONE, Placement, Scan, Weights, place_stop, place_stop_at
 from .route_rules cimport max_detour, may_take
@@ -78,7 +78,8 @@ cdef inline bint cheapest_placement(
 ) noexcept nogil:
     """Replace `best` if a stop has a cheaper placement by these weights, and return whether it has."""
     cdef double rate = weights.travel + weights.money * route.vehicle.costs.per_travel
-    cdef double opening = weights.opening * opening_cost(route), cost = (best.cost - opening) / rate
+    cdef double opening = weights.opening * opening_cost(route) + weights.money * visit_cost(route.vehicle, node)
+    cdef double cost = (best.cost - opening) / rate
     cdef int k
     if not may_take(data, route, node):
         return False
@@ -104,7 +105,8 @@ cdef inline bint cheapest_with_details(
     if due != NULL and due.rate and best.cost < INFINITY:  # A later visit would cost too much by itself.
         candidate.closes = min(candidate.closes, due.time + max(best.cost, 0) / (weights.money * due.rate))
     if route.vehicle.distances.travel == NULL and best.cost < INFINITY:  # Then a placement costs at least its detour.
-        detour = max(best.cost, 0) / (weights.travel + weights.money * route.vehicle.costs.per_travel) + DBL_MIN
+        detour = max(best.cost - weights.money * visit_cost(route.vehicle, node), 0)
+        detour = detour / (weights.travel + weights.money * route.vehicle.costs.per_travel) + DBL_MIN
         budget.weight = 0
     cdef int k = scan_window(&candidate, route, &budget if weights.allowed_warp else NULL, scan, &detour)
     if k < 0:

@@ -200,6 +200,16 @@ def check_balance(seed, case):
     assert score_of(case, problem, run(problem, LNS(), GENERATIONS, seed).X).matches(mixed.optimum(case))
 
 
+@pytest.mark.parametrize("price", [1e-6, 5.0])
+def test_each_stop_goes_to_the_vehicle_that_visits_it_for_free(price):
+    rng, n = np.random.default_rng(1), 81
+    instance = Instance(prize=[0] + [10] * (n - 1), coords=rng.uniform(0, 30, (n, 2)))
+    own = [list(range(first, n, 4)) for first in range(1, 5)]
+    prices = [{node: price for node in range(1, n) if node not in stops} for stops in own]
+    problem = TOPTWProblem(instance, vehicles=[Vehicle(costs=Costs(per_visit=each)) for each in prices])
+    assert list(map(sorted, problem.decode(run(problem, LNS(), GENERATIONS, 1).X).routes)) == own
+
+
 def test_balance_costs_no_profit():
     mixed.check_each(check_balance, range(40))
 

@@ -6,6 +6,7 @@ from ...core.hints cimport unlikely
 from ...core.problem cimport drive
 from ...core.route cimport Route
 from ...core.solution cimport Solution, detach, drop_misplaced, refresh_shared, missed_change, value_change
+from ...rules.costs cimport visit_cost
 from ...rules.load cimport is_reload, overload
 from ...rules.route_rules cimport keeps_totals, refresh
 from ...rules.windows cimport time_warp, warp_saved
@@ -94,6 +95,7 @@ cdef inline double net_value(const Search* search, const Route* route, int k, do
         return INFINITY
     if search.data.has_order and search.data.partner[route.node[k]] >= 0:
         value += search.objective.values[search.data.partner[route.node[k]]]
+    value -= search.cost_weight * visit_cost(route.vehicle, route.node[k])
     if search.cost_weight and route.size > 1:
         detour -= drive(route.vehicle, route.node[k - 1], route.node[k + 1])
         value -= search.cost_weight * route.vehicle.costs.per_detour * max(detour, 0)

@@ -71,6 +71,9 @@ def able_searches(encoding: Encoding) -> set[Search]:
     # Links store no details, such as a distance of its own or a duration, and no value stands for `at_least`.
     if any(vehicle.flags.has_details for vehicle in arrays.vehicles) or arrays.relations.needed_by_groups:
         able.discard(Search.ELASTIC)
+    # A stop has one value there, whichever vehicle visits it.
+    if any(terms.costs.per_visit for terms in encoding.fleet.kinds):
+        able.discard(Search.ELASTIC)
     return able
 
 
