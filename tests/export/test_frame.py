@@ -11,6 +11,7 @@ import pytest
 
 from pymoo_toptw import solve
 from pymoo_toptw.export import read_routes, to_frame
+from pymoo_toptw.files import load
 
 QUICK = {"generations": 1, "seed": 1}
 
@@ -98,3 +99,20 @@ def test_ids_of_a_frame_a_file_and_orders(tmp_path):
         "id,pickup x,pickup y,delivery x,delivery y,prize\n0,,,0,0,0\n007,1,0,2,0,5\n"
     )
     assert solve(path, **QUICK).to_dict()["ids"] == ["0", "007", "007"]
+
+
+@pytest.mark.parametrize("heading", ["Job ID", "Order No", "ticket_id", "externalId", "uuid", "Reference"])
+def test_the_id_of_a_job_is_preferred_to_that_of_its_customer(heading):
+    table = pd.DataFrame(
+        {"name": [*"HAB"], heading: ["", "01", "02"], "x": [0, 1, 2], "y": 0, "prize": [0, 1, 1]}
+    )
+    with_customers = table.assign(**{"Customer ID": ["", "C", "C"]})
+    assert load(table).stop_ids == load(with_customers).stop_ids == (None, "01", "02")
+    assert load(with_customers, columns={"id": "Customer ID"}).stop_ids == (None, "C", "C")
+    assert load(table, ignore_columns=heading).stop_ids == ()
+
+
+def test_a_stop_may_name_its_vehicle_by_id():
+    stops = [{"x": k, "y": 0, "prize": k, "technician": who} for k, who in enumerate(["", 7, "Al"])]
+    fleet = [{"name": "Al", "Driver ID": 3}, {"name": "Bo", "Driver ID": 7}]
+    assert solve(stops, fleet=fleet, **QUICK).routes == [[2], [1]]

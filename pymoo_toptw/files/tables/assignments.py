@@ -55,17 +55,17 @@ def read_skills(table: Table, contents: Contents, specs: Sequence[VehicleSpec]) 
 
 
 def read_allowed_vehicles(table: Table, contents: Contents, specs: Sequence[VehicleSpec]) -> None:
-    """Read each stop's vehicles by name, or by number if they have no names and there are several."""
+    """Read each stop's vehicles by name or id, or by number if they have no names and there are several."""
     unnamed = not any(spec.name for spec in specs)
     names = [f"Vehicle {k}" if unnamed else spec.name or "" for k, spec in enumerate(specs, start=1)]
-    known = {plain(name): name for name in names if name}
+    known = {plain(str(spec.id)): spec.name for spec in specs if spec.name and spec.id is not None}
+    known |= {plain(name): name for name in names if name}
 
     def find(name: str) -> str:
         number = re.fullmatch(r"(?:[^\W\d]{1,12} ?)?#?0{0,3}(\d{1,5})", plain(name)) if unnamed else None
         if (found := known.get(f"vehicle {number[1]}" if number else plain(name))) is None:
-            raise ValueError(
-                f"no vehicle is called {quoted(name)}. There are {short_list(list(known.values()))}"
-            )
+            others = short_list(list(dict.fromkeys(known.values())))
+            raise ValueError(f"no vehicle is called {quoted(name)}. There are {others}")
         return found
 
     def parse(cell: Cell) -> list[str]:

@@ -10,7 +10,6 @@ from ...model import MAX_NODES
 from ..messages import WarningText, short_list
 from ..options import Options
 from ..sources.grid import Grid
-from ..sources.records import Id, as_id
 from ..values.amounts import Amount, parse_amount
 from ..values.cells import NO, Cell, flag, fold, plain, quoted, shown, tidy
 from ..values.clock import parse_time
@@ -37,6 +36,7 @@ from .fleet_vocabulary import FLEET
 from .headings import amount_unit, key, words
 from .inference import has, infer_columns, warn_of_unused
 from .meanings import FLEET_MEANINGS, RECORD, REMARK
+from .own_ids import vehicle_ids
 from .rows import inactive_rows
 from .table import Table
 from .time_cells import read_durations
@@ -45,7 +45,6 @@ OPEN_END = {"open", "anywhere", "any", "last stop", "none", "offen", "libre"}
 _LIMIT = re.compile(
     r"\b(?:max|maximum|maximal|limit|limits|limite|capacity|kapazitat|capacite|capacidad|of)\b"
 )
-_ID = re.compile(r"(?:vehicle|van|truck|driver|technician|employee)?(?:id|no|nr|number)")
 _RATES = {"fixed_cost": "route", "cost_per_km": "km", "cost_per_hour": "h", "cost_per_driving_hour": "h"}
 _HOURS = {f"{hour:0{width}}" for hour in range(4, 25) for width in (1, 2)}
 
@@ -67,7 +66,7 @@ def read_fleet(grid: Grid, options: Options) -> tuple[list[VehicleSpec], list[st
                 f"the columns {both} could each be the {field}: join them, or give --ignore-column"
             )
     _hours_under_start_and_end(table)
-    ids = _ids(table)
+    ids = vehicle_ids(table)
     _infer_columns(table)
     dates = date_reader(table, ["day", "days_off"], options)
     open_ended = [plain(cell) in OPEN_END for cell in table.cells("end")]
@@ -106,17 +105,6 @@ def read_fleet(grid: Grid, options: Options) -> tuple[list[VehicleSpec], list[st
     if not 0 < sum(counts) <= MAX_NODES:
         raise ValueError(f"it must have from 1 to {MAX_NODES:,} vehicles")
     return [spec for spec, count in zip(specs, counts, strict=True) for _ in range(count)], *table.messages()
-
-
-def _ids(table: Table) -> list[Id | None]:
-    """Read a column such as "id" or "Vehicle ID". It may be serving as the name too."""
-    named = table.columns.get("name")
-    found = next(
-        (k for k in [*table.unused(), named] if k is not None and _ID.fullmatch(key(table.header[k]))), None
-    )
-    if found is not None and found != named:
-        table.columns["id"] = found
-    return list(map(as_id, table.column(found)))
 
 
 def _infer_columns(table: Table) -> None:

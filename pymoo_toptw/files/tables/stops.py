@@ -12,7 +12,6 @@ from ..contents import Contents
 from ..messages import short_list
 from ..options import Options
 from ..sources.grid import Grid
-from ..sources.records import Id, as_id
 from ..values.cells import is_missing, normal, shown, tidy
 from ..values.numbers import Numbers, is_number
 from ..values.terms import VehicleSpec
@@ -25,6 +24,7 @@ from .loads import arrange_loads, read_loads
 from .meanings import ANY, STOP_MEANINGS
 from .openings import find_openings, join_openings, warn_of_repeated_places
 from .orders import Orders, split_orders
+from .own_ids import stop_ids
 from .pairs import Pairing
 from .places import read_places
 from .prizes import read_prizes
@@ -120,7 +120,7 @@ def _read(table: Table, options: Options, orders: Orders | None) -> Contents:
         drop_visits_at_starts(table, contents, set(starts))
     table.unlisted |= orders.labels if orders else set()
     contents.columns = table.keep(options.keep_columns)
-    contents.stop_ids = _own_ids(table, orders)
+    contents.stop_ids = stop_ids(table, orders)
     contents.rows = [table.place(k) for k in range(len(table))]
     notes, warnings = table.messages()
     contents.notes, contents.warnings = notes + contents.notes, contents.warnings + warnings
@@ -151,13 +151,6 @@ def _named_places(table: Table, options: Options) -> Contents:
             table.infer("name", 0)
     ids = _labels(table, "id", [str(node) for node in range(len(table))])
     return Contents(_labels(table, "name", ids), [], [], [], coords=coords, ids=ids, geographic=geographic)
-
-
-def _own_ids(table: Table, orders: Orders | None) -> list[Id | None] | None:
-    """Return the ids as they were given. Both stops of an order have the order's."""
-    cells = table.cells("id") if orders is None else [orders.ids[row.number] for row in table.rows]
-    ids = list(map(as_id, cells))
-    return ids if any(each is not None for each in ids) else None
 
 
 def _labels(table: Table, field: str, fallback: list[str]) -> list[str]:
