@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from mixed_cases import RULES, random_case
 from mixed_judge import judge, may_begin, missed, shares, step_of, stops_of
-from mixed_times import ALWAYS, arrival, start_within
+from mixed_times import ALWAYS, arrival, start_within, windows_of
 
 import pymoo_toptw as package
 
@@ -169,7 +169,7 @@ def _vehicle(case, van, units):
     same = ("start", "end", "capacity", "skills", "name", "day", "must_drive", "profile")
     return package.Vehicle(
         shift=units.clock(van.shift),
-        breaks=[package.Break(units.clock(rest[:2]), rest[2] * unit) for rest in van.breaks],
+        breaks=[package.Break(units.clock(windows_of(rest)), rest[2] * unit) for rest in van.breaks],
         max_duration=_scaled(van.max_duration, unit),
         max_travel=_scaled(van.max_travel, unit),
         max_distance=_scaled(van.max_distance, length),

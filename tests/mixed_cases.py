@@ -33,6 +33,7 @@ def random_case(rng, allowed=RULES):
         case.service[node] = rng.choice([0, 0, 2])
         case.windows[node] = rng.choice([ALWAYS, ALWAYS, case.windows[node]])
     _add_visit_costs(random.Random(repr(case.prize)), case)
+    _add_break_windows(random.Random(repr(case.service)), case)
     stuck = any(judge(case, van, ()) is None for van in case.vehicles)
     return random_case(rng, allowed) if stuck else case
 
@@ -163,6 +164,16 @@ def _add_visit_costs(rng, case):
         for k, van in enumerate(case.vehicles):
             nodes = rng.sample(case.customers, rng.randint(0, len(case.customers)))
             case.vehicles[k] = van._replace(per_visit=tuple((n, rng.choice([0.5, 2, 6, 15])) for n in nodes))
+
+
+def _add_break_windows(rng, case):
+    def split(first, last, duration):
+        starts = [rng.randint(0, 45) for _ in range(rng.choice([0, 1, 1, 2]))]
+        return first, last, duration, *((start, start + rng.choice([0, 0, 2, 4])) for start in starts)
+
+    if "traffic" not in case.rules and rng.random() < 0.4:
+        changed = {van: tuple(split(*rest) for rest in van.breaks) for van in case.vehicles}
+        case.vehicles = [van._replace(breaks=changed[van]) for van in case.vehicles]
 
 
 def _group(rng, case):

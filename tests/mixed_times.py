@@ -18,7 +18,7 @@ ALWAYS = ((0, math.inf),)
 
 
 class Hours(NamedTuple):
-    """A vehicle's terms on time. Each break is (earliest start, latest start, duration)."""
+    """A vehicle's terms on time. Each break is (earliest start, latest start, duration, *further windows)."""
 
     opens: int
     closes: int
@@ -85,9 +85,14 @@ def by_minutes(hours, steps):
     return Times(int(departs[k]), finish, late, sum(step.leg for step in steps))
 
 
+def windows_of(rest):
+    return [rest[:2], *rest[3:]]
+
+
 def break_schedules(breaks):
     """Yield every choice of a start for each break, as sorted (start, end) pairs that do not overlap."""
-    for starts in itertools.product(*(range(first, last + 1) for first, last, _ in breaks)):
+    minutes = ([t for first, last in windows_of(rest) for t in range(first, last + 1)] for rest in breaks)
+    for starts in itertools.product(*minutes):
         rests = sorted((start, start + rest[2]) for start, rest in zip(starts, breaks, strict=True))
         if all(a[1] <= b[0] for a, b in itertools.pairwise(rests)):
             yield rests

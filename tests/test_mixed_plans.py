@@ -6,7 +6,7 @@ import re
 import mixed
 import pytest
 from mixed_judge import missed, steps_of, stops_of
-from mixed_times import covered
+from mixed_times import covered, windows_of
 
 from pymoo_toptw import Plan
 from pymoo_toptw.model import Fleet
@@ -43,8 +43,9 @@ def assert_can_be_driven(case, van, timetable):
     """Assert that the times of a timetable agree with each other, and keep every rule."""
     rests, visits, tiny = timetable.breaks, timetable.visits, 1e-7
     assert len(rests) == len(van.breaks)
-    for first, last, duration in van.breaks:
-        assert any(first <= r.start <= last + tiny and r.finish == close(r.start + duration) for r in rests)
+    for rest in van.breaks:
+        starts = [r.start for r in rests if r.finish == close(r.start + rest[2])]
+        assert any(first <= start <= last + tiny for start in starts for first, last in windows_of(rest))
     assert (
         van.shift[0] + case.service[van.start] <= timetable.depart <= timetable.finish <= van.shift[1] + tiny
     )

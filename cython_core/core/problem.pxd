@@ -150,7 +150,7 @@ cdef struct Vehicle:
     double idle_duration
     Profile distances  # Its matrix is NULL unless distance counts and is not proportional to travel.
     const Traffic* traffic  # NULL without traffic.
-    const Break* breaks  # In order of time.
+    const Break* breaks  # In order of time, with an entry per window. Under traffic each break has one.
     const Due* dues  # Per node, or NULL if lateness costs nothing.
     int reload_at  # The depot at which it may reload, or -1.
     int max_reloads

@@ -6,11 +6,12 @@
 # An insertion is thus judged against the breaks by its two legs alone.
 #
 # The functions take the vehicle's number of stages as an argument. Callers pass a constant where they can, so that the
-# compiler writes separate code for no break and for one break.
+# compiler writes separate code for no break and for one break. A break with several windows has a move for each.
 
 from libc.math cimport INFINITY
 from libc.string cimport memmove
 
+from ..core.hints cimport unlikely
 from ..core.problem cimport MAX_STAGES, BreakMove, Stage, Stop, Vehicle
 from ..core.route cimport Route
 from .windows cimport Stretch, Timing, arrive_by, leave, leave_warped
@@ -27,7 +28,7 @@ cdef inline void advance(const Vehicle* van, int stages, const double* clock, do
     if stages == 1:
         ready[0] = clock[0] + leg
         return
-    if stages == 2:
+    if stages == 2 and not unlikely(van.n_break_moves > 1):
         rested = max(clock[0] + leg + move.duration, move.ends) if clock[0] <= move.latest else INFINITY
         ready[0], ready[1] = clock[0] + leg, min(clock[1] + leg, rested)
         return
@@ -47,7 +48,7 @@ cdef inline void retreat(const Vehicle* van, int stages, const double* ready, do
     if stages == 1:
         clock[0] = ready[0] - leg
         return
-    if stages == 2:
+    if stages == 2 and not unlikely(van.n_break_moves > 1):
         resting = min(ready[1] - leg - move.duration, move.latest) if move.ends <= ready[1] else -INFINITY
         clock[0], clock[1] = max(ready[0] - leg, resting), ready[1] - leg
         return

@@ -99,7 +99,7 @@ def _products(fleet: Fleet) -> Iterator[tuple[list[float], list[ArrayLike]]]:
 def _times_of(terms: Terms) -> list[float]:
     """Return all the times in a vehicle's terms that a timetable can be made of."""
     times = [terms.opens, terms.closes, terms.max_duration, *(after for after, _ in terms.costs.overtime)]
-    times += [time for rest in terms.breaks for time in (*rest.window, rest.duration)]
+    times += [time for rest in terms.breaks for window in rest.windows for time in (*window, rest.duration)]
     return [*times, terms.reload.duration] if terms.reload else times
 
 

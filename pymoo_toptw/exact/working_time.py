@@ -46,8 +46,8 @@ def working_time(instance: Instance, terms: Terms, stops: Indices, serves: Mask)
     """Return the day of a vehicle that can serve the marked ones of these stops."""
 
     def worked(time: float, edge: int) -> float:
-        """Return the time less the breaks so far, if each starts at this edge of its window."""
-        return time - sum(min(max(time - rest.window[edge], 0), rest.duration) for rest in terms.breaks)
+        """Return the time less the breaks so far, if each starts at this edge of its span."""
+        return time - sum(min(max(time - rest.span[edge], 0), rest.duration) for rest in terms.breaks)
 
     origin, last = worked(terms.opens, 0), min(terms.closes, HUGE)
 

@@ -62,7 +62,9 @@ def _rounded(row: Floats) -> Floats:
 def _rules(fleet: Fleet, terms: Sequence[Terms]) -> Iterator[NamedNumbers]:
     """Yield the name of each rule that the instance uses, with its numbers per route."""
     if any(t.breaks for t in terms):
-        yield "breaks", [[(*rest.window, rest.duration) for rest in t.breaks] for t in terms]
+        yield "breaks", [[(*rest.span, rest.duration) for rest in t.breaks] for t in terms]
+    if any(len(rest.windows) > 1 for t in terms for rest in t.breaks):
+        yield "windows of breaks", [rest.windows for t in terms for rest in t.breaks]
     for rule in ("max_duration", "speed_factor", "must_drive", "max_travel", "max_distance"):
         if any(getattr(t, rule) != Terms._field_defaults[rule] for t in terms):
             yield rule, [[getattr(t, rule) for t in terms]]

@@ -124,7 +124,9 @@ def _breaks(name: str, value: Any) -> tuple[BreakSpec, ...]:
     break_specs = []
     for entry in [value] if isinstance(value, Break) else _listed(value):
         if isinstance(entry, Break):
-            break_specs.append(BreakSpec((Time(entry.window[0]), Time(entry.window[1])), entry.duration))
+            if len(entry.windows) > 1:
+                raise ValueError(f"{name}: a break with several windows can only be given to a Vehicle")
+            break_specs.append(BreakSpec((Time(entry.span[0]), Time(entry.span[1])), entry.duration))
         else:
             with prefix_errors("break"):
                 break_specs += parse_breaks(_text("it", entry))

@@ -28,12 +28,16 @@ class Refusal(NamedTuple):
 
 
 def _breaks_could_touch(terms: Terms) -> bool:
-    return any(
-        first.window[1] + first.duration > second.window[0] for first, second in pairwise(terms.breaks)
-    )
+    return any(first.span[1] + first.duration > second.span[0] for first, second in pairwise(terms.breaks))
 
 
 REFUSED = (
+    Refusal(
+        "traffic",
+        "a break with several windows",
+        "The best window would depend on the speeds on each leg. Give the break one window.",
+        lambda terms: any(len(rest.windows) > 1 for rest in terms.breaks),
+    ),
     Refusal(
         "traffic",
         "breaks of one vehicle that could touch",

@@ -101,7 +101,7 @@ def prepare_vehicle(
     idle, reloads = schedule(instance, terms, []), most_reloads(fleet, kind)
     terms, rates, distances = _distance_and_rates(fleet, terms, matrices, idle.cost)
     moves = [move for stage in break_moves(terms.breaks) for move in stage[1:]]  # The first takes no break.
-    breaks = [(rest.window[0], rest.window[1], rest.duration) for rest in terms.breaks]
+    breaks = [(*window, rest.duration) for rest in terms.breaks for window in rest.windows]
     return PreparedVehicle(
         terms=terms,
         flags=_flags(fleet, terms, has_cargo or distances is not None, balance),

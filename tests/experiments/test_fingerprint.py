@@ -31,6 +31,7 @@ CHANGES = [
     {"vehicles": [Vehicle(), Vehicle(shift=(0, 5))]},
     {"vehicles": [Vehicle(breaks=[Break((1, 2), 1)])]},
     {"vehicles": [Vehicle(breaks=[Break((1, 2), 2)])]},
+    {"vehicles": [Vehicle(breaks=[Break([(1, 1), (2, 2)], 2)])]},
     {"vehicles": [Vehicle(max_duration=2)]},
     {"vehicles": [Vehicle(max_travel=2)]},
     {"vehicles": [Vehicle(start=1)]},

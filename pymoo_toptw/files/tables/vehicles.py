@@ -182,7 +182,7 @@ def _breaks(
     except ValueError:
         if not contents.clock:
             raise
-        times = [(rest.duration, *(show(time % DAY) for time in rest.window)) for rest in breaks]
+        times = [(rest.duration, *(show(time % DAY) for time in rest.span)) for rest in breaks]
         listed = [f"{length:g} min starting {opens}-{closes}" for length, opens, closes in times]
         raise ValueError(
             f"these cannot all be taken, since they would overlap: {short_list(listed)}"
@@ -262,7 +262,7 @@ def _add_messages(
         contents.warnings.append(
             f"Not at work on any day of the trip: {short_list(idle)}. See --date and --days."
         )
-    break_specs = [(rest.window, vehicle.shift) for vehicle in fleet for rest in vehicle.breaks]
+    break_specs = [(rest.span, vehicle.shift) for vehicle in fleet for rest in vehicle.breaks]
     if break_specs and all(
         shift and (window[1] < shift[0] or window[0] >= shift[1]) for window, shift in break_specs
     ):

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Breaks(Rule):
-    """Each of a vehicle's breaks starts within its window, and overlaps no service and no other break."""
+    """Each of a vehicle's breaks starts within a window, and overlaps no service and no other break."""
 
     name = "breaks"
 
@@ -155,15 +155,18 @@ def _extended(
 def _clash(route: Route, node: int) -> BrokenRule:
     breaks = route.terms.breaks
     subject = f"{route.name} cannot both serve {route.instance.label(node)} in time and take its break"
-    listed = " and ".join(f"of {rest.duration:.12g}, starting from {{}} to {{}}" for rest in breaks)
-    times = tuple(time for rest in breaks for time in rest.window)
+    listed = " and ".join(
+        f"of {rest.duration:.12g}, starting " + " or ".join(["from {} to {}"] * len(rest.windows))
+        for rest in breaks
+    )
+    times = tuple(time for rest in breaks for window in rest.windows for time in window)
     return BrokenRule(subject, f"{'s' * (len(breaks) > 1)} {listed}", times)
 
 
 def times_with_breaks(route: Route, label: Label) -> Times:
     """Return the times that lead to a label at the route's end."""
     instance, terms, rests, travel = route.instance, route.terms, list[Rest](), route.legs.copy()
-    final, moves = final_break_moves(terms)[label.stage], []
+    final, moves = _move_after_return(route, label), []
     while label.previous:
         label, move = label.previous
         moves.append(move)
@@ -200,6 +203,15 @@ def times_with_breaks(route: Route, label: Label) -> Times:
     return Times(label.time, arrivals, starts, finish, travel, tuple(rests))
 
 
+def _move_after_return(route: Route, end: Label) -> BreakMove:
+    """Return the breaks that are left when a route ends, each in its first window that is still possible."""
+    latest = final_break_moves(route.terms)[end.stage]
+    if all(len(rest.windows) == 1 for rest in route.terms.breaks):
+        return latest
+    moves = (move for move in break_moves(route.terms.breaks)[end.stage] if move.after == latest.after)
+    return min(moves, key=lambda move: move.ready(end.time, 0.0))
+
+
 def _place_breaks(
     clock: float, leg: float, breaks: Sequence[Break], after: int | None
 ) -> tuple[float, list[Rest]]:
@@ -207,10 +219,10 @@ def _place_breaks(
     for on_the_way in range(len(breaks) + 1):
         free, arrive, rests = clock, clock + leg, []
         for k, rest in enumerate(breaks):
-            start = max(free, rest.window[0], clock if k < on_the_way else arrive)
+            start = max(free, rest.span[0], clock if k < on_the_way else arrive)
             arrive += rest.duration if start < arrive else 0
             free = start + rest.duration
             rests.append(Rest(start, free, after))
-        if all(taken.start <= lenient(rest.window[1]) for taken, rest in zip(rests, breaks, strict=True)):
+        if all(taken.start <= lenient(rest.span[1]) for taken, rest in zip(rests, breaks, strict=True)):
             break
     return arrive, rests

@@ -9,13 +9,18 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, total_ordering
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from .. import checks
+from ..checks import Window
 from .base import lenient
+from .windows import merge_windows
 
 if TYPE_CHECKING:
     from ..instance import Instance
@@ -25,7 +30,8 @@ if TYPE_CHECKING:
 MAX_STAGES = 64
 
 
-@dataclass(frozen=True, order=True)
+@total_ordering
+@dataclass(frozen=True)
 class Break:
     """An unbroken rest, which may be taken anywhere.
 
@@ -33,17 +39,41 @@ class Break:
     after it is back, and then takes no time from the route.
 
     Attributes:
-        window: The earliest and the latest start.
+        window: The earliest and the latest start, or a list of such pairs, in any one of which it may start.
         duration: How long it lasts.
     """
 
-    window: tuple[float, float]
+    window: Window | Sequence[Window]
     duration: float
 
     def __post_init__(self) -> None:
         duration = checks.number("the duration of a break", self.duration, most=checks.LARGEST)
-        object.__setattr__(self, "window", checks.window("the window of a break", self.window))
+        object.__setattr__(self, "window", _checked_window("the window of a break", self.window))
         object.__setattr__(self, "duration", duration)
+
+    def __lt__(self, other: Break) -> bool:
+        return (self.windows, self.duration) < (other.windows, other.duration)
+
+    @property
+    def windows(self) -> tuple[Window, ...]:
+        """Its windows in order of time, also if there is only one."""
+        stored: Any = self.window
+        return stored if isinstance(stored[0], tuple) else (stored,)
+
+    @property
+    def span(self) -> Window:
+        """Its earliest and its latest start in any window."""
+        return self.windows[0][0], self.windows[-1][1]
+
+
+def _checked_window(name: str, window: Any) -> Window | tuple[Window, ...]:
+    """Return one pair, or several that are apart and in order."""
+    if not (checks.length(name, window) and np.iterable(next(iter(window)))):
+        return checks.window(name, window)
+    merged = tuple(
+        merge_windows(checks.window(f"window {k} of a break", pair) for k, pair in enumerate(window, 1))
+    )
+    return merged if len(merged) > 1 else merged[0]
 
 
 @dataclass(frozen=True)
@@ -80,7 +110,7 @@ class BreakMove(NamedTuple):
         latest: The latest time at which the leg can begin.
         duration: The total duration of the breaks.
         ends: The earliest time at which the last of them can end.
-        breaks: The breaks, in the order in which they are taken.
+        breaks: The breaks, in the order in which they are taken, each with the one window in which it starts.
     """
 
     before: int
@@ -112,7 +142,9 @@ def break_moves(breaks: tuple[Break, ...]) -> tuple[tuple[BreakMove, ...], ...]:
     everything = (1 << len(breaks)) - 1
     if everything not in onward:
         listed = " and ".join(
-            f"{b.duration:g} starting from {b.window[0]:g} to {b.window[1]:g}" for b in breaks
+            f"{b.duration:g} starting "
+            + " or ".join(f"from {first:g} to {last:g}" for first, last in b.windows)
+            for b in breaks
         )
         raise ValueError(f"the breaks cannot all be taken, since they would overlap: {listed}")
     stage = {taken: k for k, taken in enumerate(sorted(s for s in onward if everything in onward[s]))}
@@ -158,9 +190,10 @@ def _final_moves(breaks: tuple[Break, ...]) -> tuple[BreakMove, ...]:
 def _precedes(breaks: tuple[Break, ...], i: int, j: int) -> bool:
     """Return whether break i must come before break j, or may as well because they can trade places."""
     a, b = breaks[i], breaks[j]
-    if i < j and a.duration == b.duration and a.window[1] <= b.window[1]:
+    has_gaps = len(a.windows) > 1 or len(b.windows) > 1
+    if i < j and a.duration == b.duration and (a == b if has_gaps else a.span[1] <= b.span[1]):
         return True
-    return i != j and b.window[0] + b.duration > lenient(a.window[1])
+    return i != j and b.span[0] + b.duration > lenient(a.span[1])
 
 
 def _moves_from(taken: int, breaks: tuple[Break, ...], earlier: list[int]) -> dict[int, list[BreakMove]]:
@@ -169,16 +202,20 @@ def _moves_from(taken: int, breaks: tuple[Break, ...], earlier: list[int]) -> di
     Sets are bit masks. `earlier[k]` is the set of breaks that precede break k.
     """
     found, level = {}, {taken: [BreakMove(taken, taken)]}
+    choices = [[Break(window, rest.duration) for window in rest.windows] for rest in breaks]
     while level:
         found.update(level)
         if len(found) > MAX_STAGES:
             raise ValueError("the breaks can be taken in too many orders: let their windows overlap less")
         longer = defaultdict[int, list[BreakMove]](list)
         for done, moves in level.items():
-            for k, rest in enumerate(breaks):
+            for k, options in enumerate(choices):
                 if not done >> k & 1 and earlier[k] & done == earlier[k]:
                     longer[done | 1 << k] += [
-                        _appended(move, rest) for move in moves if move.ends <= lenient(rest.window[1])
+                        _appended(move, rest)
+                        for move in moves
+                        for rest in options
+                        if move.ends <= lenient(rest.span[1])
                     ]
         level = {done: _undominated(moves) for done, moves in longer.items() if moves}
     return found
@@ -186,9 +223,9 @@ def _moves_from(taken: int, breaks: tuple[Break, ...], earlier: list[int]) -> di
 
 def _appended(move: BreakMove, rest: Break) -> BreakMove:
     return move._replace(
-        latest=min(move.latest, rest.window[1] - move.duration),
+        latest=min(move.latest, rest.span[1] - move.duration),
         duration=move.duration + rest.duration,
-        ends=max(move.ends, rest.window[0]) + rest.duration,
+        ends=max(move.ends, rest.span[0]) + rest.duration,
         breaks=(*move.breaks, rest),
     )
 

@@ -155,22 +155,20 @@ def _ready(leave: Curve, road: Road, length: float, breaks: Sequence[Break]) -> 
     if not breaks:
         yield _arrival(_goal(leave, road, length), road)
         return
-    if leave.values[0] > lenient(breaks[0].window[1]):
+    if leave.values[0] > lenient(breaks[0].span[1]):
         return
     *earlier, last = breaks
     goal = _goal(leave, road, length)
     if earlier:
-        goal = reduce(
-            _lower, (g for g, _ in _goals_after(leave, road, length, breaks[0], breaks[0].window[1]))
-        )
+        goal = reduce(_lower, (g for g, _ in _goals_after(leave, road, length, breaks[0], breaks[0].span[1])))
     for rest in earlier[1:]:
-        starts = road.break_starts(*rest.window, rest.duration)
+        starts = road.break_starts(*rest.span, rest.duration)
         goal = goal.plus(min(_loss(road, start, rest) for start in starts))
     arrival = _arrival(goal, road)
-    if on_arrival := _within(arrival, last.window):
+    if on_arrival := _within(arrival, last.span):
         yield on_arrival.plus(last.duration)
-    latest = min(last.window[1], arrival.values[-1])
-    starts = road.break_starts(last.window[0], latest, last.duration)
+    latest = min(last.span[1], arrival.values[-1])
+    starts = road.break_starts(last.span[0], latest, last.duration)
     paused = ((goal.plus(_loss(road, start, last)), start + last.duration) for start in starts)
     for delayed, resumes in paused if earlier else _goals_after(leave, road, length, last, latest):
         yield _arrival(delayed, road).at_least(resumes)
@@ -180,9 +178,9 @@ def _goals_after(
     leave: Curve, road: Road, length: float, rest: Break, latest: float
 ) -> Iterator[tuple[Curve, float]]:
     """Yield the goals after a leg's first break, each with a time before which that break does not end."""
-    if at_once := _within(leave, rest.window):
+    if at_once := _within(leave, rest.span):
         yield _goal(at_once.plus(rest.duration), road, length), -math.inf
-    for start in road.break_starts(max(rest.window[0], leave.values[0]), latest, rest.duration):
+    for start in road.break_starts(max(rest.span[0], leave.values[0]), latest, rest.duration):
         if before := leave.until(start):
             yield _goal(before, road, length + _loss(road, start, rest)), start + rest.duration
 

@@ -91,7 +91,7 @@ class Road:
         """
         arrive, travel, rests = math.inf, 0.0, []
         for rest in breaks:
-            (opens, closes), unbroken = rest.window, self.arrival(clock, length)
+            (opens, closes), unbroken = rest.span, self.arrival(clock, length)
             start, left = max(unbroken, opens), 0.0
             ready = start + rest.duration if unbroken <= lenient(closes) else math.inf
             for pause in self.break_starts(

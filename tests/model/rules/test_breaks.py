@@ -14,6 +14,28 @@ def test_a_break_that_falls_within_the_only_possible_service(assert_ruled_out):
     )
 
 
+def test_a_break_starts_in_one_of_its_windows_and_never_between(one_stop, assert_ruled_out):
+    def rest(*windows):
+        fleet = one_stop(window=(20, 20), breaks=[Break(windows, 10)])
+        return Plan.from_routes(fleet, [[1]]).timetables[0].breaks[0]
+
+    assert rest((60, 65), (25, 30)) == Rest(60, 70, after=1)
+    assert rest((25, 30), (80, 90), (200, 210)) == Rest(80, 90, after=None)
+    assert_ruled_out(
+        {"window": (20, 20), "breaks": [Break([(25, 30), (40, 45)], 10)]},
+        "clashes with a break",
+        "its break of 10, starting from 25 to 30 or from 40 to 45",
+    )
+
+
+def test_the_windows_of_a_break_are_checked_and_merged():
+    assert Break([(5, 9), (1, 6)], 3) == Break((1, 9), 3)
+    with pytest.raises(ValueError, match="window 2 of a break closes at 7, before it opens at 8"):
+        Break([(1, 2), (8, 7)], 3)
+    with pytest.raises(ValueError, match="the window of a break must be a pair"):
+        Break([], 3)
+
+
 def test_a_break_that_makes_the_route_end_late(assert_ruled_out):
     """The service cannot end by 40, so it follows the break, and the route ends at 35 + 30 + 30 + 20."""
     assert_ruled_out(
