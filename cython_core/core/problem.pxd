@@ -119,6 +119,13 @@ cdef struct Terms:
     double max_distance
 
 
+cdef struct UnderWay:
+    # The first trip of a vehicle that has left already. See rules/load.pxd.
+    const unsigned char* has_goods  # Per node, whether the trip can serve it. NULL for any other vehicle.
+    double load
+    double carried  # The load of its open pairs.
+
+
 cdef struct Vehicle:
     Terms terms
     Profile profile  # Under traffic, its times are those at the highest speed.
@@ -156,6 +163,7 @@ cdef struct Vehicle:
     int max_reloads
     int calendar_day  # Its day among all days of the fleet, from 0.
     int person  # Routes of one person add up to one working time.
+    UnderWay under_way
 
 
 cdef struct ProblemData:
@@ -218,6 +226,11 @@ cdef class Problem:
 cdef inline double lenient(double limit) noexcept nogil:
     """Stretch a limit so that rounding errors do not break it, by the TOLERANCE of the Python model."""
     return limit * (1 + 1e-12)
+
+
+cdef inline bint is_under_way(const Vehicle* vehicle) noexcept nogil:
+    """Whether a vehicle has left already. It then has no departure to choose, and its first trip has begun."""
+    return vehicle.under_way.has_goods != NULL
 
 
 cdef inline double travel_time(const Profile* profile, int origin, int target) noexcept nogil:

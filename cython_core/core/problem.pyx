@@ -131,7 +131,14 @@ cdef Vehicle build_vehicle(const ProblemData* data, list memory, prepared, int k
         max_reloads=prepared.max_reloads,
         calendar_day=0,
         person=0,
+        under_way=build_under_way(prepared),
     )
+
+
+cdef UnderWay build_under_way(prepared) except *:
+    cdef const unsigned char[::1] has_goods = prepared.has_goods.view(np.uint8)
+    state = prepared.terms.under_way
+    return UnderWay(&has_goods[0], state.load, sum(state.carried.values())) if state else UnderWay(NULL, 0, 0)
 
 
 cdef Costs build_costs(rates) except *:

@@ -140,10 +140,11 @@ cdef class Tours:
     cdef double departure_after_reload(self, int node) noexcept nogil:
         cdef Route* route = &self.routes[self.count - 1]
         cdef Route before = route[0]
+        cdef double last_leg = route.leg[route.size]
         if has_room(self.data, route, node) or not self.reload():
             return INFINITY
         cdef double departure = departure_if_next(self.data, route, node)
-        route[0], route.leg[before.size] = before, 0
+        route[0], route.leg[before.size] = before, last_leg
         return departure
 
     cdef bint reload(self) noexcept nogil:

@@ -6,7 +6,7 @@
 from libc.math cimport INFINITY
 
 from ..core.hints cimport unlikely
-from ..core.problem cimport ProblemData, Vehicle, drive
+from ..core.problem cimport ProblemData, Vehicle, drive, is_under_way
 from ..core.route cimport Route, splice_nodes
 from .details cimport first_misplaced
 from .distance cimport distance_allows, has_distances, leg_distance
@@ -41,7 +41,8 @@ cdef inline bint details_allow(const ProblemData* data, const Route* route, int 
 cdef inline double departure_if_reload(const ProblemData* data, const Route* route) noexcept nogil:
     """When the route would leave its depot if it reloaded next, or infinity if it cannot."""
     cdef int depot = route.vehicle.reload_at
-    if route.size == 0 or not may_reload(route) or is_reload(data, route.node[route.size]):
+    cdef bint has_trip = not is_reload(data, route.node[route.size]) if route.size else is_under_way(route.vehicle)
+    if not (has_trip and may_reload(route)):
         return INFINITY
     if route.vehicle.timed:
         return scheduled_departure(route, depot)

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from ..core.problem cimport Due, Stop, Vehicle, drive, drive_to, row_from, row_to
+from ..core.problem cimport Due, Stop, Vehicle, drive, drive_to, is_under_way, row_from, row_to
 from ..core.route cimport Detail, splice_nodes
 from .costs cimport duration_cost, opening_cost, visit_cost
 from .distance cimport distance_allows, distance_between, has_distances, leg_distance
@@ -41,9 +41,11 @@ cdef inline Query query_of(const ProblemData* data, const Route* route, const We
         data, route, weights, weights.travel + weights.money * vehicle.costs.per_travel,
         weights.money * vehicle.costs.per_distance, weights.opening * opening_cost(route), -INFINITY, INFINITY, 0, 0, 0,
     )
+    if is_under_way(vehicle):
+        query.latest_departure = vehicle.departs
     if vehicle.needs_duration and route.size:
         query.end = route.depart[route.size] + route.leg[route.size]
-        query.latest_departure = route.latest[1] - route.leg[0]
+        query.latest_departure = min(query.latest_departure, route.latest[1] - route.leg[0])
         query.duration = max(total_work(route), query.end - query.latest_departure)
         query.waiting = query.duration - total_work(route)
     if vehicle.needs_duration:
@@ -290,7 +292,7 @@ cdef bint place_chain(const Query* query, int first, int second, Placement place
     placement.cost = chain_cost(query, placement.after, chain, 2, best.cost)
     if not placement.cost < best.cost:
         return False
-    if query.route.vehicle.timed or query.route.vehicle.needs_trial:
+    if query.route.vehicle.timed or query.route.vehicle.needs_trial or is_under_way(query.route.vehicle):
         if not passes_trial(query, placement.after, first, placement.after, second):
             return False
     best[0] = placement
@@ -305,9 +307,9 @@ cdef bint place_reload(
     cdef double cost
     cdef bint found = False
     cdef int k, depot = route.vehicle.reload_at
-    for k in range(1, route.size if may_reload(route) else 0):
+    for k in range(not is_under_way(route.vehicle), route.size if may_reload(route) else 0):
         at = &route.details[k]
-        if fits_aboard(route, max(at.peak_before, at.peak_after)) or is_reload(data, route.node[k]):
+        if fits_aboard(route, max(at.peak_before, at.peak_after)) or (k > 0 and is_reload(data, route.node[k])):
             continue
         if fits_aboard(route, max(at.peak_before - at.to_deliver, at.peak_after - at.collected)):
             cost = chain_cost(&query, k, &depot, 1, best.cost)

@@ -3,7 +3,7 @@
 from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY
 
-from ..core.problem cimport BreakMove, Stage, Vehicle, lenient
+from ..core.problem cimport BreakMove, Stage, Vehicle, is_under_way, lenient
 from .costs cimport pays_for_duration
 from .lateness cimport late_cost
 from .linear_time cimport Leg, Linear, add_breaks, constant, drive_leg, end_of_route, serve_stop
@@ -39,7 +39,12 @@ cdef bint update_timetable(Route* route) noexcept nogil:
     route.has_timetable = True
     if route.size == 0:
         return True
-    if vehicle.needs_duration:
+    if vehicle.needs_duration and is_under_way(vehicle):
+        route.duration = chosen.duration = earliest_end(route) - vehicle.departs
+        if route.duration == INFINITY:
+            route.duration = estimated_duration(route)
+            return False
+    elif vehicle.needs_duration:
         route.duration = estimated_duration(route)
         chosen = Departure(route.depart[route.size] + route.leg[route.size] - route.duration, route.duration)
         if not is_estimate_exact(route):
@@ -69,6 +74,13 @@ cdef bint keeps_timetable(Route* route) noexcept nogil:
         return True
     update_timetable(route)
     return route.travel <= travel_limit(route.vehicle)
+
+
+cdef double earliest_end(const Route* route) noexcept nogil:
+    cdef double reach = INFINITY
+    if route.vehicle.n_stages == 1:
+        return route.depart[route.size] + route.leg[route.size]
+    return end_of_route(route, route.vehicle.departs, &reach).value
 
 
 cdef bint is_estimate_exact(const Route* route) noexcept nogil:

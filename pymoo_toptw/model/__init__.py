@@ -13,6 +13,7 @@ from .rules.pairs import Pair
 from .rules.profiles import Profile
 from .rules.reloads import Reload
 from .rules.traffic import Traffic
+from .rules.under_way import UnderWay
 from .timetable import Rest, Timetable, Visit
 from .vehicle import Vehicle
 
@@ -34,6 +35,7 @@ __all__ = [
     "Shortfall",
     "Timetable",
     "Traffic",
+    "UnderWay",
     "Vehicle",
     "Visit",
     "check_size",

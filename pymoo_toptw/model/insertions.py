@@ -118,6 +118,7 @@ class Insertions:
         times_vary = instance.has_lateness or bool(route.roads) or instance.openings.several
         self.exact = (
             fleet.rules <= KNOWN_RULES
+            and not terms.under_way
             and not (route.roads and terms.max_travel < math.inf)
             and (self._durations is None or (self._durations.complete and not times_vary))
         )
@@ -258,7 +259,8 @@ class Insertions:
     def _has_room(self, nodes: Nodes) -> Mask:
         instance, route = self._instance, self._route
         room = np.ones((len(nodes), len(self._origins)), dtype=bool)
-        if (capacity := lenient(self._terms.capacity)) < math.inf:
+        # A delivery lightens a vehicle that is under way, so only the rules can tell what fits on it.
+        if (capacity := lenient(self._terms.capacity)) < math.inf and not self._terms.under_way:
             loads = np.array(loads_aboard(route))
             trips = np.split(loads, np.array(route.calls, dtype=int) + 1)
             before = np.concatenate([np.maximum.accumulate(trip) for trip in trips])

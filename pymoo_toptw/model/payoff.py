@@ -75,7 +75,7 @@ class _Trial:
                 tried.add(key)
                 able = allowed[k] & fleet.serves[kind, self._bundles].all(axis=1)
                 self._try(kind, route, able, new_trip=False)
-                if route.stops and len(route.calls) < route.terms.reloads:
+                if (route.stops or route.terms.under_way) and len(route.calls) < route.terms.reloads:
                     self._try(kind, route, able, new_trip=True)
         self.unsure |= self._may_fit & ~self.fits
 

@@ -99,10 +99,10 @@ class Plan:
             travel=math.fsum(timetable.travel for timetable in timetables),
             missed_required=missed,
             reasons=reasons,
-            warnings=_warnings(fleet, checked, {node: reasons[node] for node in missed}),
+            warnings=warnings_of(fleet, checked, {node: reasons[node] for node in missed}),
             timetables=timetables,
             names=list(instance.names),
-            usage=_usage(fleet, timetables),
+            usage=usage_of(fleet, timetables),
             distance=math.fsum(timetable.distance for timetable in timetables),
             cost=cost,
             costs=costs,
@@ -210,7 +210,7 @@ def _timetables(fleet: Fleet, routes: list[Route]) -> list[Timetable]:
     return timetables
 
 
-def _warnings(fleet: Fleet, routes: list[list[int]], missed: Mapping[int, str]) -> list[str]:
+def warnings_of(fleet: Fleet, routes: list[list[int]], missed: Mapping[int, str]) -> list[str]:
     label = fleet.instance.label
     warnings: list[str] = [
         Message(f"required {label(node)} is not served: {reason}", "required_stop_missed", node=node)
@@ -222,7 +222,7 @@ def _warnings(fleet: Fleet, routes: list[list[int]], missed: Mapping[int, str]) 
     return warnings
 
 
-def _usage(fleet: Fleet, timetables: list[Timetable]) -> list[Usage]:
+def usage_of(fleet: Fleet, timetables: list[Timetable]) -> list[Usage]:
     """List the limits route by route, with those on time before those on resources, then the shared ones."""
     entries = (entry for rule in reversed(RULES) for entry in rule.usage(fleet, timetables))
     return sorted((e for e in entries if e.limit < math.inf), key=lambda entry: entry.route or math.inf)

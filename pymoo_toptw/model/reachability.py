@@ -101,6 +101,9 @@ class RouteSearch:
             self._steps -= not first_try
             if (self._steps < 0 and not first_try) or self._try_route(kind, stops):
                 return False
+        terms = self._fleet.kinds[kind]
+        if terms.under_way and terms.reloads and self._try_route(kind, [terms.reload.at, *stops]):
+            return False
         if not (self._others_help[kind, stops].any() or self._other_routes_help(kind, stops)):
             return True
         if len(stops) > 1 and self._closes_too_soon(kind, stops):
@@ -180,7 +183,7 @@ class RouteSearch:
         for rule in fleet.active_rules:
             fits &= rule.next_stops(fleet, route, legs)
         fits[stops] = False
-        if len(route.calls) < terms.reloads and stops and last != terms.reload.at:
+        if len(route.calls) < terms.reloads and (stops or terms.under_way) and last != terms.reload.at:
             fits[terms.reload.at] = in_time[terms.reload.at]
         nodes = np.flatnonzero(fits)
         for node in nodes[np.argsort(leave[nodes] - deadlines[nodes], kind="stable")].tolist():

@@ -17,6 +17,7 @@ from .rules.costs import Costs, checked_costs
 from .rules.limits import checked_amounts
 from .rules.reloads import Reload, checked_reload
 from .rules.skills import checked_day, checked_skills
+from .rules.under_way import UnderWay, checked_under_way
 
 
 def _term(default: Any, check: Callable[[str, Any], Any]) -> Any:
@@ -63,6 +64,7 @@ class Vehicle:
         max_distance: The most distance that the route may cover.
         costs: What the route costs if it drives.
         reload: Where and how often the route may take on more goods.
+        under_way: What it has done and has aboard, if it has left already. Only planning again sets this.
     """
 
     start: int = _term(0, checks.whole)
@@ -82,6 +84,7 @@ class Vehicle:
     max_distance: float | None = _limit()
     costs: Costs = _term(Costs(), checked_costs)  # noqa: RUF009
     reload: Reload | None = _optional(checked_reload)  # noqa: RUF009
+    under_way: UnderWay | None = _optional(checked_under_way)  # noqa: RUF009
 
     def __post_init__(self) -> None:
         for term in fields(Vehicle):

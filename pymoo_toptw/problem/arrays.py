@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..model import Fleet, Instance
 from ..model.checks import Floats, largest_finite
+from ..model.rules.under_way import has_goods
 from ..model.vehicle import people_of
 from .matrices import Matrices
 from .relations import Relations
@@ -52,9 +53,7 @@ class Arrays:
         days = list(dict.fromkeys(day))
         uses = np.reshape([instance.amounts(r) for r in fleet.resources], (-1, n)) * fleet.is_customer
         self.uses = np.ascontiguousarray(uses.T)
-        self.shared_limits = np.array(
-            [limits_row(fleet, fleet.limits), *[limits_row(fleet, fleet.day_limits)] * len(days)]
-        )
+        self.shared_limits = _shared_limits(fleet, days)
         self.kind, matrices = fleet.kind, Matrices(fleet)
         self.traffic, (self.travel, self.travel_to) = matrices.traffic, matrices.travel(None)
         shape = {"has_cargo": len(self.relations.cargo) > 0, "balance": self.n_people > 0}
@@ -67,7 +66,10 @@ class Arrays:
 
         stops = np.flatnonzero(self.reachable)
         self.stops, self.first_reload = stops.astype(np.intc), n + len(fleet) - 1
-        reloads = min(sum(vehicles[kind].max_reloads for kind in self.kind), max(len(stops) - 1, 0))
+        under_way = any(terms.under_way for terms in fleet.kinds)
+        reloads = min(
+            sum(vehicles[kind].max_reloads for kind in self.kind), max(len(stops) - (not under_way), 0)
+        )
         self.is_customer = np.append(fleet.is_customer, np.zeros(len(fleet) - 1 + reloads, dtype=bool))
         self.neighbours, nearest = _neighbours(self.travel, self.travel_to, stops, n)
         self.neighbours[stops] = _in_order_of_time(self, stops)
@@ -112,6 +114,17 @@ def _people(fleet: Fleet) -> list[int]:
     return [numbers[person] for person in people] if len(numbers) > 1 else list(range(len(fleet)))
 
 
+def _shared_limits(fleet: Fleet, days: list[int | None]) -> Floats:
+    """Return a row of limits for the plan, and one for each of these days."""
+    rows: list[dict[str, float]] = [{} for _ in range(1 + len(days))]
+    n_plan = sum(amount < math.inf for amount in fleet.limits.values())  # Those of the plan come first.
+    for k, limit in enumerate(fleet.shared_limits):
+        rows[0 if k < n_plan else 1 + days.index(fleet.terms[limit.routes[0]].day)][limit.resource] = (
+            limit.amount
+        )
+    return np.array([limits_row(fleet, row) for row in rows])
+
+
 def _views(fleet: Fleet) -> tuple[NDArray[np.intc], list[int]]:
     """Return the distinct views, and each kind's. A vehicle sees only the windows that meet its shift."""
     openings = fleet.instance.openings
@@ -123,6 +136,8 @@ def _views(fleet: Fleet) -> tuple[NDArray[np.intc], list[int]]:
         allowed = fleet.allowed[kind].copy()
         if reload := fleet.kinds[kind].reload if most_reloads(fleet, kind) else None:
             allowed[reload.at] = True
+        else:
+            allowed &= has_goods(fleet.instance, fleet.kinds[kind])
         chosen.append(views.setdefault(((rows * allowed).astype(np.intc).tobytes(), reload), len(views)))
     tables = np.frombuffer(b"".join(table for table, _ in views), dtype=np.intc)
     return tables.reshape(len(views), 2, -1), chosen

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..model import Fleet, Group
 from ..model.checks import Floats
 from ..model.rules.groups import SCOPES, scopes
+from ..model.rules.under_way import past_visits
 
 Integers = NDArray[np.intc]
 
@@ -89,15 +90,21 @@ def _cargo(fleet: Fleet) -> Floats:
     for pair in instance.pairs:
         cargo[[pair.pickup, pair.delivery], 1] = pair.load, -pair.load
     is_limited = any(terms.capacity < np.inf for terms in fleet.kinds)
-    return cargo if (is_limited and cargo.any()) or "reloads" in fleet.rules else cargo[:0]
+    if not ((is_limited and cargo.any()) or "reloads" in fleet.rules):
+        return cargo[:0]
+    for terms in fleet.kinds:
+        for delivery, load in terms.under_way.carried.items() if terms.under_way else ():
+            cargo[delivery, 1] = -load
+    return cargo
 
 
 def _quotas(fleet: Fleet, group: Group, stops: Integers) -> list[tuple[int, int]]:
     """As with required stops, a visit only counts as lacking if some route could make it."""
-    most = len(stops) if group.at_most is None else min(group.at_most, len(stops))
     quotas = []
     for _, _, routes in scopes(fleet, group.per):
         kinds = sorted({fleet.kind[route] for route in routes})
         possible = int(fleet.serves[kinds][:, stops].any(axis=0).sum()) if group.at_least else 0
-        quotas.append((min(group.at_least, possible), most))
+        made = sum(node in group.stops for node in past_visits(fleet, routes))
+        most = len(stops) if group.at_most is None else min(group.at_most - made, len(stops))
+        quotas.append((max(0, min(group.at_least - made, possible)), max(0, most)))
     return quotas

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import Fleet
-from ..model.checks import Floats
+from ..model.checks import Floats, Mask
 from ..model.rules import lenient
 from ..model.rules.breaks import break_moves, earliest_departures, final_break_moves
 from ..model.rules.duration import max_work
+from ..model.rules.under_way import has_goods
 from ..model.timetable import schedule
 from ..model.vehicle import Terms
 from .matrices import Matrices, Matrix
@@ -74,6 +75,7 @@ class PreparedVehicle(NamedTuple):
     limits: Floats
     day: int
     rates: Rates
+    has_goods: Mask
 
 
 def limits_row(fleet: Fleet, limits: Mapping[str, float]) -> Floats:
@@ -91,7 +93,9 @@ def most_reloads(fleet: Fleet, kind: int) -> int:
     least = (travel[stops, depot].min() + travel[depot, stops].min()) / fastest
     least += terms.reload.duration + instance.service[stops].min()
     by_time = min(max_work(instance, terms), 1e200) / least + 1 if least > 1e-100 else math.inf
-    return int(max(min(terms.reloads, stops.sum() - 1, by_time), 0))
+    return int(
+        max(min(terms.reloads, stops.sum() - (not terms.under_way), by_time + bool(terms.under_way)), 0)
+    )
 
 
 def prepare_vehicle(
@@ -123,6 +127,7 @@ def prepare_vehicle(
         limits=limits_row(fleet, terms.limits),
         day=day,
         rates=rates,
+        has_goods=has_goods(instance, terms),
     )
 
 

@@ -89,7 +89,7 @@ def test_every_change_that_a_solver_sees_changes_the_fingerprint():
 def test_every_argument_of_the_model_is_among_those_changes():
     # A campaign would take two instances that differ only in a forgotten argument for the same.
     vehicles = [vehicle for change in CHANGES for vehicle in change.get("vehicles", [])]
-    for name in inspect.signature(Vehicle).parameters:
+    for name in inspect.signature(Vehicle).parameters.keys() - {"under_way"}:  # No campaign plans again.
         assert any(getattr(each, name) != getattr(Vehicle(), name) for each in vehicles), name
     changed = {name for change in CHANGES for name in change}
     assert set(inspect.signature(Instance).parameters) - changed == {"coords", "names", "metric"}

@@ -132,23 +132,37 @@ def route_costs(route: Route) -> dict[str, float]:
     if not (route.drives and (costs or has_lateness)):
         return {}
     times = route_times(route)
-    duration = times.finish - times.depart
+    began = route.terms.opens if route.terms.under_way else times.depart
+    distance = costs.per_distance and math.fsum(leg_distances(route))
+    lateness = lateness_cost(route, times) if has_lateness else 0.0
+    return costs_of(costs, distance, math.fsum(times.travel), times.finish - began, route.customers, lateness)
+
+
+def costs_of(
+    costs: Costs, distance: float, travel: float, duration: float, stops: Iterable[int], lateness: float
+) -> dict[str, float]:
+    """Return the costs by kind of a route with these totals."""
     return {
         "fixed": costs.fixed,
-        "distance": costs.per_distance and costs.per_distance * math.fsum(leg_distances(route)),
-        "travel": costs.per_travel * math.fsum(times.travel),
+        "distance": costs.per_distance * distance,
+        "travel": costs.per_travel * travel,
         "duration": costs.per_duration * duration,
         "overtime": costs.of_overtime(duration),
-        "visits": math.fsum(costs.per_visit.get(node, 0.0) for node in route.customers),
-        "lateness": lateness_cost(route, times) if has_lateness else 0.0,
+        "visits": math.fsum(costs.per_visit.get(node, 0.0) for node in stops),
+        "lateness": lateness,
     }
 
 
 def total_costs(routes: Iterable[Route]) -> tuple[float, Mapping[str, float]]:
     """Return what feasible routes cost in all, and by kind for the kinds that are not 0. All are rounded."""
-    if not (parts := [costs for costs in map(route_costs, routes) if costs]):
+    return summed_costs(map(route_costs, routes))
+
+
+def summed_costs(by_route: Iterable[Mapping[str, float]]) -> tuple[float, Mapping[str, float]]:
+    """Return the same for the costs by kind of some routes."""
+    if not (parts := [costs for costs in by_route if costs]):
         return 0.0, Frozen()
-    sums = {kind: math.fsum(costs[kind] for costs in parts) for kind in KINDS}
+    sums = {kind: math.fsum(costs.get(kind, 0.0) for costs in parts) for kind in KINDS}
     return rounded(math.fsum(sums.values())), Frozen(
         (kind, rounded(cost)) for kind, cost in sums.items() if cost
     )

@@ -14,6 +14,7 @@ from .. import checks
 from ..checks import Floats, Mask
 from ..errors import NodeError
 from .base import BrokenRule, Route, Rule, Screening, check_customers
+from .under_way import past_visits
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
@@ -139,10 +140,12 @@ class Groups(Rule):
         _check(route.instance, route.name, route.stops, SCOPES)
 
     def check_plan(self, fleet: Fleet, routes: list[list[int]]) -> None:
-        for per in ("day", "plan") if fleet.instance.groups else ():
-            for day, _, members in scopes(fleet, per):
-                who = "the plan" if day is None else f"day {day}"
-                _check(fleet.instance, who, [node for k in members for node in routes[k]], (per,))
+        has_past = any(terms.under_way for terms in fleet.kinds)
+        for per in ("route",) * has_past + ("day", "plan") if fleet.instance.groups else ():
+            for day, route, members in scopes(fleet, per):
+                who = fleet.labels[route - 1] if route else "the plan" if day is None else f"day {day}"
+                stops = [node for k in members for node in routes[k]]
+                _check(fleet.instance, who, stops, (per,), past_visits(fleet, members))
 
     def warnings(self, fleet: Fleet, routes: list[list[int]]) -> Iterable[str]:
         for lack in shortfalls(fleet, routes):
@@ -180,7 +183,7 @@ class Groups(Rule):
                 rival
                 for index in instance.capped_groups[nodes[column]]
                 for members, stops in visited[index]
-                if len(stops) == instance.groups[index].at_most and serves[members, column].any()
+                if len(stops) >= (instance.groups[index].at_most or 0) and serves[members, column].any()
                 for rival in stops
             }
             yield _instead(instance, sorted(rivals)), [nodes[column]]
@@ -215,7 +218,8 @@ def _visited(fleet: Fleet, routes: list[list[int]]) -> list[list[tuple[list[int]
     """Return, per group and part of the plan that it is counted in, the routes and its visited stops."""
     parts = {
         per: [
-            (members, {node for k in members for node in routes[k]}) for _, _, members in scopes(fleet, per)
+            (members, {node for k in members for node in routes[k]}.union(past_visits(fleet, members)))
+            for _, _, members in scopes(fleet, per)
         ]
         for per in {group.per for group in fleet.instance.groups}
     }
@@ -225,14 +229,17 @@ def _visited(fleet: Fleet, routes: list[list[int]]) -> list[list[tuple[list[int]
     ]
 
 
-def _check(instance: Instance, who: str, stops: list[int], counted_per: Collection[str]) -> None:
+def _check(
+    instance: Instance, who: str, stops: list[int], counted_per: Collection[str], past: Collection[int] = ()
+) -> None:
     """Raise BrokenRule if these stops are too many of a group that is counted per one of these scopes."""
     if not (capped := instance.capped_groups):
         return
     for index, count in Counter(index for node in stops for index in capped.get(node, ())).items():
         group = instance.groups[index]
+        count += sum(node in group.stops for node in past)
         if group.per in counted_per and count > (group.at_most or 0):
-            visited = [instance.label(node) for node in stops if node in group.stops]
+            visited = [instance.label(node) for node in (*past, *stops) if node in group.stops]
             listed = ", ".join(visited[:MAX_NAMED] + ["..."] * (count > MAX_NAMED))
             subject = f"{who} visits {_stops(count)} of {title(group, index)}"
             raise BrokenRule(f"{subject}, which allows at most {group.at_most}: {listed}")

@@ -14,6 +14,7 @@ from .. import checks
 from ..checks import Floats, Frozen, Mask
 from .base import BrokenRule, Route, Rule, Screening, Usage, lenient
 from .load import DEMAND, limits_total_demand
+from .under_way import past_visits
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
@@ -63,11 +64,19 @@ def shared_limits(fleet: Fleet) -> list[SharedLimit]:
     scopes = [(fleet.limits, list(range(len(fleet))), None)]
     scopes += [(fleet.day_limits, routes, day) for day, routes in days.items()]
     return [
-        SharedLimit(resource, amount, routes, day)
+        SharedLimit(
+            resource, left_of(fleet.instance, resource, amount, past_visits(fleet, routes)), routes, day
+        )
         for limits, routes, day in scopes
         for resource, amount in limits.items()
         if amount < math.inf
     ]
+
+
+def left_of(instance: Instance, resource: str, limit: float, visited: list[int]) -> float:
+    """Return what some visits leave of a limit, with half its tolerance for the rounding of their sum."""
+    used = _used(instance, resource, visited)
+    return max(0.0, (limit + lenient(limit)) / 2 - used) if used else limit
 
 
 def with_shared_limits(fleet: Fleet, terms: Terms) -> Terms:

@@ -56,11 +56,11 @@ class Reloads(Rule):
         for count, k in enumerate(route.calls, start=1):
             if count > route.terms.reloads:
                 cause = f"{_times(len(route.calls))}, but may do so {_times(route.terms.reloads)}"
-            elif k == 0:
+            elif k == 0 and not route.terms.under_way:
                 cause = "before its first stop"
             elif k == len(route.stops) - 1:
                 cause = "after its last stop"
-            elif route.stops[k - 1] == route.stops[k]:
+            elif k and route.stops[k - 1] == route.stops[k]:
                 cause = "twice in a row"
             else:
                 continue

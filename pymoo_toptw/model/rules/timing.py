@@ -11,6 +11,8 @@ takes that with the least cost of lateness, then the earliest end, then the leas
 
 In all other problems the departure costs nothing. The route ends as early as it can, and with `max_duration`
 it leaves as late as that end allows.
+
+A vehicle that is under way has no departure to choose, and goes on at once.
 """
 
 from __future__ import annotations
@@ -58,7 +60,11 @@ def route_times(route: Route) -> Times:
 @computed_once
 def shown_times(route: Route) -> Times:
     """Return the times of a feasible route's timetable. `leave_late` moves them, but never changes a cost."""
-    if not (route.leave_late and route.drives) or route.terms.costs.pays_for_duration:
+    if (
+        not (route.leave_late and route.drives)
+        or route.terms.costs.pays_for_duration
+        or route.terms.under_way
+    ):
         return route_times(route)
     return _left_late(route) if _clock_matters(route) else _latest_for_soonest_end(route)
 
@@ -114,6 +120,8 @@ def _departure_and_deadline(route: Route) -> tuple[float, float]:
     """Return when the vehicle leaves, and by when it must then end."""
     terms, first = route.terms, earliest_departures(route.instance, route.terms)[0].time
     limit, pays = terms.max_duration, terms.costs.pays_for_duration
+    if pays and terms.under_way:
+        return first, min(label.time for label in earliest_labels(route)[-1])
     if not pays and min(label.time for label in earliest_labels(route)[-1]) <= lenient(first + limit):
         return first, first + limit
     curves = _ends(route)
