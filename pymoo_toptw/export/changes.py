@@ -35,7 +35,4 @@ def _details(view: PlanView, change: Change) -> str:
 
 def _when(view: PlanView, time: float) -> str:
     """Format a time, with its day if the plan has several."""
-    times, day = view.times, view.times.day(time)
-    if not (times.clock and any(view.days)):
-        return times.short(time)
-    return times.short(time, day) + (f" on {times.day_name(day, year=False)}" if times.date else "")
+    return view.times.with_day(time) if view.times.clock and any(view.days) else view.times.short(time)

@@ -68,6 +68,10 @@ class TimeFormat:
         days, minutes = divmod(round(time) - day * DAY, DAY)
         return f"{minutes // 60:02}:{minutes % 60:02}" + (f"{days:+}" if days else "")
 
+    def with_day(self, time: float) -> str:
+        """Format a clock time to the minute, with its day: 11:00 on Mon 04 May."""
+        return f"{self.short(time, self.day(time))} on {self.day_name(self.day(time), year=False)}"
+
     def full(self, time: float) -> str:
         """Format a time to the second, with its day or date."""
         if not self.clock:

@@ -29,8 +29,7 @@ _EXPECTED = 'expected a list of routes such as [[1, 2], [3]], alone or under the
 
 def read_listings(content: str | Sheets, warnings: list[str]) -> list[ListedRoute]:
     if isinstance(content, str):
-        if content.lstrip().startswith("<") and _PAGE in content:
-            content = content.partition(_PAGE)[2].partition("</script>")[0]
+        content = without_page(content)
         if is_json(content):
             return _from_json(parse_json(content, MAX_BYTES), warnings)
         if is_xml(content):
@@ -42,20 +41,30 @@ def read_listings(content: str | Sheets, warnings: list[str]) -> list[ListedRout
     return from_rows(best_grid(content, header_score(PLAN)), warnings)
 
 
+def without_page(text: str) -> str:
+    """Return the JSON within our own map page, or any other text as it is."""
+    is_page = text.lstrip().startswith("<") and _PAGE in text
+    return text.partition(_PAGE)[2].partition("</script>")[0] if is_page else text
+
+
+def feature_rows(data: Any) -> list[dict[str, Any]]:
+    """Return the properties of a GeoJSON's points. The kept columns are the user's, and are left out."""
+    features = data.get("features") if isinstance(data, dict) else data
+    features = features if isinstance(features, list) else []
+    rows = [feature.get("properties") for feature in features if isinstance(feature, dict)]
+    points = [row for row in rows if isinstance(row, dict) and row.get("kind") != "route"]
+    return [{key: value for key, value in row.items() if key != "columns"} for row in points]
+
+
 def _from_json(data: Any, warnings: list[str]) -> list[ListedRoute]:
     top = data if isinstance(data, dict) else {"routes": data}
     check_format(top.get("format", FORMAT))
     if is_geojson(data):
-        features = top.get("features", top.get("routes"))
-        features = features if isinstance(features, list) else []
-        rows = [feature.get("properties") for feature in features if isinstance(feature, dict)]
-        points = [row for row in rows if isinstance(row, dict) and row.get("kind") != "route"]
+        points = feature_rows(data)
         if "format" in top and all(
             row.get("kind") == "unvisited" and _OWNERS.isdisjoint(row) for row in points
         ):
             return []  # It is our own file of a plan without visits.
-        # The cells of the kept columns are the user's, and say nothing about the routes.
-        points = [{key: value for key, value in row.items() if key != "columns"} for row in points]
         return from_rows(from_dicts(points), warnings)
     routes, names = top.get("routes", top), top.get("names")
     known = dict(enumerate(map(str, names))) if isinstance(names, list) else {}

@@ -91,6 +91,14 @@ class StopNames:
             raise ValueError(f"{where} holds {quoted(text)}, but {cause}")
         return min(nodes)
 
+    def named(self, name: str) -> set[int]:
+        """Return the nodes of a name. Punctuation counts, since a stop of a similar name may be another."""
+        found = (self._index("name", spelling).get(spelling(name)) for spelling in SPELLINGS[:-1])
+        place_id = name.removeprefix("places/")
+        return next(filter(None, found), set()) or (
+            self._called("id", place_id) if place_id != name else set()
+        )
+
     def _hint(self, text: str) -> str:
         close = difflib.get_close_matches(text[:100], [name[:100] for name in self.labels["name"]], 1)
         return f". Is it {quoted(close[0])}?" if close else ""

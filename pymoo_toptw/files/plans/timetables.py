@@ -37,7 +37,7 @@ PLAN: Vocabulary = (
 
 
 def from_rows(grid: Grid, warnings: list[str]) -> list[ListedRoute]:
-    table = Table(_without_kept_columns(grid), PLAN)
+    table = Table(without_kept_columns(grid), PLAN)
     owned = not {"route", "vehicle", "day"}.isdisjoint(table.columns)
     if {"node", "name", "id"}.isdisjoint(table.columns) or (not owned and ("lat" in table or table.unused())):
         raise ValueError(f"found no routes: expected {_LAYOUTS}")
@@ -71,7 +71,7 @@ def from_rows(grid: Grid, warnings: list[str]) -> list[ListedRoute]:
     return _in_order(visits)
 
 
-def _without_kept_columns(grid: Grid) -> Grid:
+def without_kept_columns(grid: Grid) -> Grid:
     """Drop the user's columns from our own CSV, since one such as "Order" or "Driver" would be misread."""
     header = [shown(cell) for cell in grid.rows[0].cells] if grid.rows and not grid.free_keys else []
     if not {"kind", "reason", "format"} <= set(header):

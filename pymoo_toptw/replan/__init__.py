@@ -1,0 +1,14 @@
+"""Plan again from a saved plan, under today's tables. docs/replanning.md says what that means.
+
+Each line uses those above it:
+
+- `old_plan` and `completion` match the saved plan to today's tables, and `moments` reads the time.
+- `past`, `position`, `cargo` and `breaks` find each vehicle's state, and `resumption` its remaining terms.
+- `ties` and `remainder` state the rest of the plan as an ordinary problem. `commitments` has the promises.
+- `judge` times and ranks routes. `search` starts from a `repair` of the old ones, and ends with an `undo`.
+- `timetables` and `whole_plan` join the past and the future. `changes`, `promises` and `notices` report.
+"""
+
+from .replanning import Replanning, remaining_routes, saved_now
+
+__all__ = ["Replanning", "remaining_routes", "saved_now"]
