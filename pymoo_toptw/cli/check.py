@@ -1,7 +1,10 @@
 """`toptw check`: check routes from a file against the rules."""
 
 import json
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,15 +13,17 @@ import typer
 from ..export.labels import TimeFormat, counted, printable
 from ..export.messages import message_objects
 from ..files import Source
-from ..model import Fleet
+from ..model import Fleet, Plan
 from ..model.errors import Message, faults_of
 from ..model.plan import FORMAT, MISSED
 from ..signals import on_stop_signal
+from ..solving.inputs import Inputs
 from ..solving.outputs import Outputs
 from ..solving.validation import validate_routes, without_depots
-from .delays import find_delays
+from .delays import Delay, find_delays
 from .inputs import InputFlags, LeaveLate, with_inputs
 from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result, show_plan, write_errors
+from .progress import flag
 from .report import print_delays
 
 
@@ -29,6 +34,10 @@ def check(
     plan_file: Annotated[
         Path | None,
         typer.Argument(help="The routes: any saved plan, a table or a solver's solution.", metavar="PLAN"),
+    ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(help="Take the plan as given up to this time, and check the rest.", metavar="TIME"),
     ] = None,
     balance: Annotated[
         bool,
@@ -68,19 +77,30 @@ def check(
         keep=inputs.files,
         working_time=balance,
     )
-    routes = inputs.routes(source, plan_file)
+    moment = inputs.saved_now(source, plan_file) if now is None else now
+    routes = (
+        inputs.routes(source, plan_file) if moment is None else _routes_if_known(inputs, source, plan_file)
+    )
     m, notes = None, list(source.notes)
     if not (flags.m or flags.days or flags.fleet) and len(source.instance.vehicles) == 1 < len(routes):
         m = len(routes)
         notes.append(f"Judged with {counted(m, 'vehicle')}, one per route of the plan; -m sets a limit.")
     fleet = Fleet(source.instance, m)
     outputs.check_targets(fleet.vehicles)
+    times = TimeFormat(source.clock, source.date)
+    judge: Callable[[bool], Plan] = partial(validate_routes, fleet, routes, times)
+    if moment is not None:
+        from ..replan import Replanning  # It imports pymoo, which is slow.
+
+        again = Replanning(source, fleet, plan_file, now=moment, encoding=inputs.encoding, option=flag)
+        judge = again.check
     inputs.caller.note(notes)
     inputs.caller.warn(source.warnings, "doubtful_input")
     try:
-        plan = validate_routes(fleet, routes, TimeFormat(source.clock, source.date), leave_late or balance)
+        plan = judge(leave_late or balance)
     except ValueError as rule:
-        _print_broken(source, fleet, routes, faults_of(rule)[0], outputs, as_json)
+        delays = find_delays(fleet, without_depots(fleet, routes)) if moment is None else []
+        _print_broken(outputs, fleet, routes, faults_of(rule)[0], delays, as_json)
         outputs.raise_errors()
         raise typer.Exit(1) from None
     lacking = [warning for warning in plan.warnings if Message(warning).code in MISSED]
@@ -94,10 +114,18 @@ def check(
     raise typer.Exit(1 if missed else 0)
 
 
+def _routes_if_known(inputs: Inputs, source: Source, path: Path) -> list[list[int]]:
+    """Read the routes of a plan that is under way. Its past may have stops that today's table lacks."""
+    if path.is_file():  # A pipe can be read only once.
+        with suppress(ValueError):
+            return inputs.routes(source, path)
+    return []
+
+
 def _print_broken(
-    source: Source, fleet: Fleet, routes: list[list[int]], rule: Message, outputs: Outputs, as_json: bool
+    outputs: Outputs, fleet: Fleet, routes: list[list[int]], rule: Message, delays: list[Delay], as_json: bool
 ) -> None:
-    delays = find_delays(fleet, without_depots(fleet, routes))
+    source = outputs.source
     if as_json:
         verdict = {"format": FORMAT, "feasible": False, "broken_rule": rule, "routes": routes}
         entries = [asdict(delay) | {"name": source.instance.names[delay.node]} for delay in delays]

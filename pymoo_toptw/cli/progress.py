@@ -61,6 +61,12 @@ class Terminal(Caller):
             yield show
 
     @contextmanager
+    def watch_replanning(self) -> Iterator[Callable[[int, float], None]]:
+        with _progress() as progress:
+            task = progress.add_task("planning again", total=1)
+            yield lambda _, share: progress.update(task, completed=share)
+
+    @contextmanager
     def watch_bound(
         self, problem: "TOPTWProblem", plan: Plan, seconds: float
     ) -> Iterator[Callable[["Bound"], None]]:

@@ -17,6 +17,7 @@ from ..solving.search import DEFAULT_SECONDS
 from .inputs import InputFlags, LeaveLate, with_inputs
 from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result, show_plan
 from .progress import bound_text, has_costs
+from .replan import ChangeCost, Now, Promise, Replan
 
 
 def _search_option(text: str, metavar: str) -> Any:
@@ -69,6 +70,10 @@ def solve(
             rich_help_panel="Search",
         ),
     ] = False,
+    replan: Replan = None,
+    now: Now = None,
+    promise: Promise = None,
+    change_cost: ChangeCost = None,
     leave_late: LeaveLate = False,
     as_json: AsJson = False,
     reply: Annotated[
@@ -103,6 +108,10 @@ def solve(
         tiles=tiles,
         tiles_credit=tiles_credit,
         reply=reply,
+        replan=replan,
+        now=now,
+        promise=promise,
+        change_cost=change_cost,
     )
     run = Run(flags.inputs(file), settings)
     with on_stop_signal(lambda: None):  # From here on, the plan is always printed.

@@ -1,5 +1,6 @@
 """`solve`: one call from stops to a plan."""
 
+import datetime
 import difflib
 import inspect
 import os
@@ -53,6 +54,10 @@ def solve(
     bound: Seconds | None = None,
     balance: bool = False,
     leave_late: bool = False,
+    replan: Plan | FilePath | None = None,
+    now: str | float | datetime.datetime | datetime.time | None = None,
+    promise: str | float | datetime.timedelta | None = None,
+    change_cost: float | None = None,
     out: FilePath | Sequence[FilePath] | None = None,
     plot: FilePath | None = None,
     tiles: str | None = None,
@@ -80,6 +85,10 @@ def solve(
         bound: Then spend this long on an upper bound, which goes into the plan's `details`.
         balance: Among plans of equal profit, even out the working times. It implies `leave_late`.
         leave_late: Leave as late as possible without being back later.
+        replan: A `Plan`, or the path of a saved one, to plan again under today's source. It needs `now`.
+        now: Such as "11:00" or a datetime. The visits that began before it stay as they were.
+        promise: Each visit of the old plan starts within so long of its old time, such as "30min".
+        change_cost: What it costs to move a visit to another vehicle or day.
         out: A file or several to save the plan to, as `export.write_plan` does.
         plot: A picture to draw: .png, .svg, .pdf or .jpg.
         tiles: The background of a map in `out`.
@@ -119,6 +128,10 @@ def solve(
         tiles=tiles,
         tiles_credit=tiles_credit,
         reply=reply,
+        replan=replan,
+        now=now,
+        promise=promise,
+        change_cost=change_cost,
     )
     reading |= {"m": m, "vehicles": vehicles, "save_matrix": save_matrix, "sample": sample}
     caller = Caller()

@@ -47,6 +47,10 @@ class Caller:
         """Yield a function of the running algorithm and the number of its generations."""
         return nullcontext()
 
+    def watch_replanning(self) -> Watch:
+        """Yield a function of the number of generations, and the share of the time that is used."""
+        return nullcontext()
+
     def watch_bound(self, problem: "TOPTWProblem", plan: Plan, seconds: float) -> Watch:
         """Yield a function of the `Bound` so far."""
         return nullcontext()

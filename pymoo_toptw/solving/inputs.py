@@ -3,6 +3,7 @@
 import copy
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -13,9 +14,10 @@ from ..files import Source, load
 from ..files.layouts import is_path
 from ..files.messages import prefix_errors, refuse_warnings
 from ..files.plans import read_plan
+from ..files.plans.saved import read_saved
 from ..files.travel.profiles import FILE_OPTIONS, own_options
 from ..files.values.clock import DAY
-from ..model import Fleet, Instance, Vehicle, checks
+from ..model import Fleet, Instance, Plan, Vehicle, checks
 from ..model.errors import InputError, Message
 from ..model.rules.limits import checked_limits
 from ..samples import FLEETS, sample_path
@@ -42,7 +44,7 @@ class Inputs:
         self.options = {k: value for k, value in options.items() if value is not None or k == "rounding"}
         self.sample, self.vehicles = self.options.pop("sample", None), self.options.pop("vehicles", None)
         self.save_matrix = as_path("save_matrix", self.options.pop("save_matrix", None))
-        self.given, self.caller = given, caller
+        self.given, self.caller, self.encoding = given, caller, self.options.get("encoding")
         if (given is None) == (self.sample is None):
             raise option_error("sample", "give either a source or a sample")
         if self.sample is not None:
@@ -73,13 +75,21 @@ class Inputs:
     def routes(self, source: Source, path: str | os.PathLike[str]) -> list[list[int]]:
         """Read the routes of a saved plan."""
         warnings: list[str] = []
-        encoding = self.options.get("encoding")
         with prefix_errors(code="invalid_plan", file=os.fspath(path)):
             routes = read_plan(
-                source.instance, path, warnings, date=source.date, ids=source.ids, encoding=encoding
+                source.instance, path, warnings, date=source.date, ids=source.ids, encoding=self.encoding
             )
         self.warn(Message(warning, "doubtful_plan", file=os.fspath(path)) for warning in warnings)
         return routes
+
+    def saved_now(self, source: Source, plan: Any) -> float | None:
+        """Return the time from which a plan was planned again, if it was and its format tells."""
+        if isinstance(plan, Plan) or (
+            is_path(plan) and os.path.isfile(plan)
+        ):  # A pipe can be read only once.
+            with suppress(ValueError):  # Other layouts have no times, and `routes` reports what is faulty.
+                return read_saved(plan, source.date, self.encoding).now
+        return None
 
     def warn(self, warnings: Iterable[str]) -> None:
         """Pass on warnings about an input, or refuse them under the option `strict`."""

@@ -20,6 +20,7 @@ from ..files.vroom import initial_routes
 from ..model import Plan, checks
 from ..model.errors import Message
 from ..problem import TOPTWProblem
+from ..replan import Replanning, remaining_routes
 from ..signals import on_stop_signal
 from .inputs import Inputs, option_error
 from .outputs import Outputs
@@ -28,7 +29,15 @@ from .validation import validate_routes
 
 T = TypeVar("T")
 # The first option of each pair cannot be combined with the second.
-EXCLUSIVE = [("generations", "seconds"), ("reply", "balance")]
+EXCLUSIVE = [
+    ("generations", "seconds"),
+    ("reply", "balance"),
+    ("reply", "replan"),
+    ("initial", "replan"),
+    ("bound", "replan"),
+]
+# The first option of each of these pairs needs the second.
+NEEDS = [("replan", "now"), ("now", "replan"), ("promise", "replan"), ("change_cost", "replan")]
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,10 @@ class Settings:
     tiles: str | None
     tiles_credit: str | None
     reply: str | None
+    replan: Any
+    now: Any
+    promise: Any
+    change_cost: float | None
 
 
 class Run:
@@ -58,7 +71,8 @@ class Run:
         self.inputs, self.settings, self.caller = inputs, settings, inputs.caller
         self._started = time.perf_counter()
         self._check_combinations()
-        self.termination = self._termination()
+        self.seconds = self._option("seconds", parse_seconds)
+        self.generations = self._option("generations", partial(checks.whole, least=1))
         seed = self._option("seed", checks.whole)
         self.seed = secrets.randbelow(1_000_000) if seed is None else seed
         self.workers = self._option("workers", partial(checks.whole, least=1)) or 1
@@ -78,7 +92,8 @@ class Run:
             working_time=balance,
         )
         self.problem = TOPTWProblem(source.instance, balance=balance)
-        self.algorithm = self._algorithm(self._initial_routes())
+        self.replanning = None if settings.replan is None else self._replanning(balance)
+        self.algorithm = self._algorithm(None if self.replanning else self._initial_routes())
         self.caller.note([*([f"The sample is {inputs.given}"] if inputs.sample else []), *source.notes])
         self.caller.warn(source.warnings, "doubtful_input")
         if settings.reply is not None:
@@ -91,7 +106,7 @@ class Run:
         A stop signal only shortens the long steps, so that the plan is always saved.
         """
         with on_stop_signal(lambda: None):
-            plan, statistics = search(self.problem, self.algorithm, self.termination, self.seed, self.caller)
+            plan, statistics = self._search()
             algorithm = self.settings.algorithm
             extra: dict[str, Any] = {
                 "version": __version__,
@@ -104,7 +119,7 @@ class Run:
                 self.outputs.write_files(plan, self.outputs.message_keys(plan) | extra)
                 plan, bound_keys = compute_bound(self.problem, plan, self.bound_seconds, self.caller)
                 extra |= bound_keys
-            if self.leave_late:
+            if self.leave_late and not self.replanning:
                 plan = self.problem.plan(plan.routes, leave_late=True)
             view = self.outputs.view(plan, with_streets)
             return view, self.outputs.save(view, extra)
@@ -121,6 +136,9 @@ class Run:
             raise option_error(
                 first, f"give {self.caller.option(second)} or {self.caller.option(first)}, not both"
             )
+        for first, second in NEEDS:
+            if first in given and second not in given:
+                raise option_error(first, f"{self.caller.option(first)} needs {self.caller.option(second)}")
         if self.settings.reply not in (None, "vroom"):
             raise option_error(
                 "reply", f"{self.caller.option('reply')} must be vroom, not {self.settings.reply!r}"
@@ -132,12 +150,33 @@ class Run:
         with prefix_errors(code="invalid_option", option=keyword):
             return None if value is None else check(self.caller.option(keyword), value)
 
-    def _termination(self) -> Limit:
-        seconds = self._option("seconds", parse_seconds)
-        generations = self._option("generations", partial(checks.whole, least=1))
-        if generations is None:
-            return Settled(DEFAULT_SECONDS) if seconds is None else ("time", seconds)
-        return "n_gen", generations
+    def _search(self) -> tuple[Plan, dict[str, Any]]:
+        if self.replanning:
+            with self.caller.watch_replanning() as show:
+                return self.replanning.solve(
+                    self.algorithm,
+                    seed=self.seed,
+                    seconds=self.seconds,
+                    generations=self.generations,
+                    leave_late=self.leave_late,
+                    callback=show,
+                )
+        limit: Limit = Settled(DEFAULT_SECONDS) if self.seconds is None else ("time", self.seconds)
+        limit = limit if self.generations is None else ("n_gen", self.generations)
+        return search(self.problem, self.algorithm, limit, self.seed, self.caller)
+
+    def _replanning(self, balance: bool) -> Replanning:
+        return Replanning(
+            self.source,
+            self.problem.fleet,
+            self.settings.replan,
+            now=self.settings.now,
+            promise=self.settings.promise,
+            change_cost=self.settings.change_cost,
+            balance=balance,
+            encoding=self.inputs.encoding,
+            option=self.caller.option,
+        )
 
     def _algorithm(self, initial: list[list[int]] | None) -> Anytime:
         given = self.settings.algorithm
@@ -164,6 +203,8 @@ class Run:
             return steps
         if given is None:
             return None
+        if self.inputs.saved_now(source, given) is not None:
+            return remaining_routes(source, self.problem.fleet, given, self.inputs.encoding)
         file = str(given) if is_path(given) else None
         routes = given if file is None else self.inputs.routes(source, given)
         with prefix_errors(

@@ -1,3 +1,4 @@
+import io
 from pathlib import Path
 
 import pytest
@@ -96,3 +97,9 @@ def test_a_plan_that_traffic_breaks(toptw):
 def test_balance_shows_the_working_times(toptw):
     run = toptw("check stops.csv plan.json --balance", plan_json="[[1], [2]]")
     assert "Working time: 1 h 20 min for Route 1, 1 h 10 min for Route 2" in run.lines
+
+
+@pytest.mark.parametrize("line", ["check stops.csv -", "solve stops.csv --generations 1 --initial -"])
+def test_a_plan_from_standard_input(toptw, monkeypatch, line):
+    monkeypatch.setattr("sys.stdin", io.StringIO("[[1, 2]]"))
+    assert toptw(f"{line} --json").json["routes"] == [[1, 2]]

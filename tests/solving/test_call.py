@@ -193,6 +193,9 @@ def test_a_misspelled_option(wrong, right):
         (TOWN, {"algorithm": print}, "algorithm", "must be a name"),
         (TOWN, {"balance": "no"}, "balance", "True or False"),
         (TOWN, {"out": 3}, "out", "must be a path"),
+        (TOWN, {"promise": "30min"}, "promise", "promise needs replan"),
+        (TOWN, {"replan": "p.json"}, "replan", "replan needs now"),
+        (TOWN, {"replan": "p.json", "now": 0, "bound": 1}, "bound", "replan or bound, not both"),
         (TABLE, {"days": "two"}, "days", "whole number"),
     ],
 )
@@ -243,3 +246,28 @@ def test_with_any_rules_the_plan_is_right_and_so_are_its_json_and_frames(seed, b
     assert sorted([*visits["node"], *unvisited["node"]]) == sorted(case.customers)
     assert visits["prize"].sum() == pytest.approx(plan.prize)
     assert plan.to_frame("all")["travel"].sum() == pytest.approx(plan.travel)
+
+
+def test_planning_again_from_a_result_and_from_its_file():
+    first = solve("stops.csv", out="p.json", **QUICK)
+    today = pd.concat([TABLE, TABLE[2:3].assign(name="Zoo", x=15, service=5)])
+    again = {"now": datetime.time(10), "promise": datetime.timedelta(minutes=30), "change_cost": 1, **QUICK}
+    plan = solve(today, replan=first, **again)
+    assert [(change.kind, change.name) for change in plan.changes if change.kind != "retimed"] == [
+        ("added", "Zoo")
+    ]
+    assert plan.timetables[0].visits[0] == first.timetables[0].visits[0]
+    assert solve(today, replan="p.json", out=["p.json", "p.html"], **again) == plan
+    assert "Planned again at 10:00: 1 added" in Path("p.html").read_text(encoding="utf-8")
+    assert_valid(plan.to_dict())
+    assert solve(today, initial="p.json", **QUICK).prize == plan.prize
+
+
+def test_a_past_visit_whose_row_is_gone_stays_in_the_frame():
+    table = TABLE.assign(id=[10, 11, 12, 13])
+    with pytest.warns(UserWarning, match="Museum"):
+        plan = solve(table.drop(1), replan=solve(table, **QUICK), now="10:35", **QUICK)
+    frame = plan.to_frame()
+    assert (list(frame["name"]), list(frame["id"].fillna(0))) == (["Museum", "Park"], [0, 12])
+    plan.save("p.csv")
+    assert_valid(plan.to_dict())
