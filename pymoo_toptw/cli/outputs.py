@@ -12,7 +12,6 @@ from ..export import formats
 from ..export.plan_view import PlanView
 from ..model import Plan
 from ..solving.outputs import Outputs, collect_error
-from .replan import print_changes
 from .report import print_plan
 from .terminal import tell
 
@@ -54,8 +53,7 @@ def show_plan(
         print(formats.as_json(view, extra | write_errors(outputs)), end="")
     else:
         print_plan(view)
-        print(*summary, sep="\n", flush=True)
-        print_changes(view)
+        print(*summary, sep="\n")
 
 
 def print_result(outputs: Outputs, plan: Plan, show: Callable[[], None]) -> None:

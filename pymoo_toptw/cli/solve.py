@@ -17,7 +17,7 @@ from ..solving.search import DEFAULT_SECONDS
 from .inputs import InputFlags, LeaveLate, with_inputs
 from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result, show_plan
 from .progress import bound_text, has_costs
-from .replan import ChangeCost, Now, Promise, Replan
+from .replan import ChangeCost, Now, Promise, Replan, print_changes
 
 
 def _search_option(text: str, metavar: str) -> Any:
@@ -120,6 +120,8 @@ def solve(
         def show() -> None:
             if reply is None:
                 show_plan(run.outputs, view, extra, as_json, _summary(run.problem, view.plan, extra))
+                if not as_json:
+                    print_changes(view)
             else:
                 print(json.dumps(run.reply(view.plan, extra)))
 
