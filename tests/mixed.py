@@ -133,7 +133,7 @@ def _scaled(values, factor):
 
 
 def _instance(case, units):
-    same = ("prize", "demand", "required", "skills", "uses", "only_vehicles", "only_days")
+    same = ("prize", "required", "skills", "uses", "only_vehicles", "only_days")
     further = {
         "distance": _scaled(case.distance, units.length),
         "profiles": {
@@ -141,9 +141,8 @@ def _instance(case, units):
             for name, (travel, distance) in case.profiles.items()
         },
         "groups": [package.Group(*group) for group in case.groups],
-        "pairs": [package.Pair(*pair) for pair in case.pairs],
         "after": case.after,
-        "returns": any(case.returns) and case.returns,
+        **_goods(case),
     }
     if rates := {rate for rate, time in zip(case.late_cost, case.due, strict=True) if time is not None}:
         further["due"] = [units.clock(time) for time in case.due]
@@ -161,13 +160,27 @@ def _instance(case, units):
     )
 
 
+def _goods(case):
+    demand, returns, pairs = case.demand, case.returns, case.pairs
+    if other := case.volumes:
+        demand, returns = np.c_[demand, other.demand].tolist(), np.c_[returns, other.returns].tolist()
+        pairs = [(a, b, (load, own[2])) for (a, b, load), own in zip(pairs, other.pairs, strict=True)]
+    return {
+        "demand": demand,
+        "returns": np.any(returns) and returns,
+        "pairs": [package.Pair(*p) for p in pairs],
+    }
+
+
 def _vehicle(case, van, units):
     has_distance = case.distance or case.profiles.get(van.profile, (None, None))[1]
     unit, length = units.time, units.length if has_distance else units.time
     overtime = [(after * unit, rate / unit) for after, rate in van.overtime]
     rates = van.per_distance / length, van.per_travel / unit, van.per_duration / unit
-    same = ("start", "end", "capacity", "skills", "name", "day", "must_drive", "profile")
+    same = ("start", "end", "skills", "name", "day", "must_drive", "profile")
+    capacities = [np.inf if most is None else most for most in (van.capacity, van.volume)]
     return package.Vehicle(
+        capacity=capacities if case.volumes else van.capacity,
         shift=units.clock(van.shift),
         breaks=[package.Break(units.clock(windows_of(rest)), rest[2] * unit) for rest in van.breaks],
         max_duration=_scaled(van.max_duration, unit),

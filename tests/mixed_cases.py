@@ -34,6 +34,7 @@ def random_case(rng, allowed=RULES):
         case.windows[node] = rng.choice([ALWAYS, ALWAYS, case.windows[node]])
     _add_visit_costs(random.Random(repr(case.prize)), case)
     _add_break_windows(random.Random(repr(case.service)), case)
+    _add_volumes(random.Random(repr(case.demand)), case)
     stuck = any(judge(case, van, ()) is None for van in case.vehicles)
     return random_case(rng, allowed) if stuck else case
 
@@ -174,6 +175,17 @@ def _add_break_windows(rng, case):
     if "traffic" not in case.rules and rng.random() < 0.4:
         changed = {van: tuple(split(*rest) for rest in van.breaks) for van in case.vehicles}
         case.vehicles = [van._replace(breaks=changed[van]) for van in case.vehicles]
+
+
+def _add_volumes(rng, case):
+    """Give some cases a second dimension of the loads. Any vehicle has room for any pair in it."""
+    case.volumes = None
+    if "load" in case.rules and rng.random() < 0.35:
+        demand, returns = ([rng.randint(0, 4) * some for _ in case.demand] for some in (1, any(case.returns)))
+        pairs = [(a, b, rng.randint(0, 4)) for a, b, _ in case.pairs]
+        case.volumes = SimpleNamespace(customers=case.customers, demand=demand, returns=returns, pairs=pairs)
+        volumes = {van: rng.choice([4, 5, 6, 8, None]) for van in case.vehicles}
+        case.vehicles = [van._replace(volume=volumes[van]) for van in case.vehicles]
 
 
 def _group(rng, case):

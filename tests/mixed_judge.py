@@ -8,12 +8,16 @@ from mixed_times import Hours, Step, times_of
 
 
 class Van(NamedTuple):
-    """A vehicle. `limits` and `per_visit` hold pairs, and `reload` is (at, duration, times)."""
+    """A vehicle. `volume` is its capacity for the case's `volumes`, a second dimension of the loads.
+
+    `limits` and `per_visit` hold pairs, and `reload` is (at, duration, times).
+    """
 
     start: int = 0
     end: int | None = 0
     shift: tuple = (0, 45)
     capacity: int | None = None
+    volume: int | None = None
     breaks: tuple = ()
     max_duration: int | None = None
     max_travel: int | None = None
@@ -60,7 +64,7 @@ IDLE = Verdict(0, {}, 0, 0, None, None, (0,))
 def judge(case, van, route):
     """Return the `Verdict` of one route, or None if it breaks a rule that concerns it alone."""
     if not route and not van.must_drive:
-        return IDLE
+        return IDLE._replace(loads=_amounts(case, route))
     stops = stops_of(case, route)
     if not (may_begin(case, van, route) and _is_complete(case, route)):
         return None
@@ -79,7 +83,7 @@ def judge(case, van, route):
         "lateness": times.lateness,
     }
     prize, paid = sum(case.prize[node] for node in stops), {kind: c for kind, c in costs.items() if c}
-    return Verdict(prize, paid, distance, times.travel, times.depart, times.finish, _loads(case, route))
+    return Verdict(prize, paid, distance, times.travel, times.depart, times.finish, _amounts(case, route))
 
 
 def stops_of(case, route):
@@ -97,6 +101,7 @@ def may_begin(case, van, route):
         and all(a in route[: route.index(b)] for a, b in needs if b in route)
         and _may_call(case, van, route)
         and _at_most(max(_loads(case, route)), van.capacity)
+        and (case.volumes is None or _at_most(max(_loads(case.volumes, route)), van.volume))
         and _within(case, dict(van.limits), stops, "route")
     )
 
@@ -121,6 +126,11 @@ def _may_call(case, van, route):
         and _at_most(len(calls), van.reload[2])
         and all(route[k] == van.reload[0] and k > 0 and k - 1 not in calls for k in calls)
     )
+
+
+def _amounts(case, route):
+    loads = _loads(case, route)
+    return loads if case.volumes is None else tuple(zip(loads, _loads(case.volumes, route), strict=True))
 
 
 def _loads(case, route):

@@ -72,7 +72,8 @@ cdef struct Due:
 
 
 cdef struct Cargo:
-    # What a visit puts aboard.
+    # What a visit takes off and puts aboard, in one dimension.
+    double demand
     double returns  # This goes back to the depot.
     double pair_load  # This is negative at a pair's delivery.
 
@@ -113,7 +114,6 @@ cdef struct Lists:
 
 cdef struct Terms:
     # The terms of a vehicle that need no preparation. Each is read by its name from the model's vehicle.
-    double capacity
     double max_duration
     double max_travel
     double max_distance
@@ -138,7 +138,7 @@ cdef struct Vehicle:
     double idle_travel  # The travel of its route without stops. It is 0 unless the vehicle must drive.
     double max_work  # A finite upper bound on the travel and service of a feasible route.
     const double* leave_by  # Per node, the latest departure from which some path reaches `end` in time.
-    double max_load  # The most demand that it can serve on all its trips together.
+    double max_load  # The most demand that it can serve on all its trips together, in the first dimension.
     bint timed  # Whether it has breaks or a limit on its duration, and no traffic.
     bint has_details  # Whether its route stores any of what rules/details.pxd lists.
     bint pays  # Whether its route can have a cost.
@@ -161,6 +161,7 @@ cdef struct Vehicle:
     const Due* dues  # Per node, or NULL if lateness costs nothing.
     int reload_at  # The depot at which it may reload, or -1.
     int max_reloads
+    const double* capacities  # One per dimension.
     int calendar_day  # Its day among all days of the fleet, from 0.
     int person  # Routes of one person add up to one working time.
     UnderWay under_way
@@ -200,7 +201,9 @@ cdef struct ProblemData:
     bint has_details  # Whether any vehicle has.
     int max_entries  # The routes of a plan list at most so many stops and reloads together.
     const unsigned char* is_customer  # One flag per node.
-    const Cargo* cargo  # Per node, or NULL if the load of a route only falls.
+    const Cargo* cargo  # A row per dimension and a column per node, or NULL if a route's total demand tells all.
+    int n_dimensions  # The number of those rows.
+    int cargo_width
     bint has_reloads
     bint has_order  # Whether any stop is in a pair or must follow another.
     const int* partner  # Per node, the other stop of its pair, or -1.

@@ -80,7 +80,7 @@ cdef int build_vehicles(ProblemData* data, list memory, arrays) except -1:
         data.has_costs |= kinds[kind].pays
         data.has_details |= kinds[kind].has_details
         data.has_reloads |= kinds[kind].max_reloads > 0
-        data.has_capacities |= kinds[kind].terms.capacity < INFINITY
+        data.has_capacities |= kinds[kind].max_load < INFINITY
         data.timed |= kinds[kind].timed
         data.n_stages = max(data.n_stages, kinds[kind].n_stages * kinds[kind].timed)
     for k, kind in enumerate(arrays.kind):
@@ -129,6 +129,7 @@ cdef Vehicle build_vehicle(const ProblemData* data, list memory, prepared, int k
         dues=NULL,
         reload_at=prepared.terms.reload.at if prepared.max_reloads else -1,
         max_reloads=prepared.max_reloads,
+        capacities=address_of(prepared.capacities),
         calendar_day=0,
         person=0,
         under_way=build_under_way(prepared),
@@ -161,6 +162,7 @@ cdef Traffic* build_traffic(list memory, tables) except NULL:
 cdef int build_relations(ProblemData* data, list memory, relations) except -1:
     cdef Group* groups = <Group*>allocate(memory, len(relations.groups), sizeof(Group))
     data.cargo = <const Cargo*>address_of(relations.cargo.ravel())
+    data.n_dimensions, data.cargo_width = relations.cargo.shape[:2]
     data.partner, data.has_order = integers_of(relations.partner), len(relations.predecessors.items) > 0
     data.predecessors = Lists(integers_of(relations.predecessors.first), integers_of(relations.predecessors.items))
     data.groups_of = Lists(integers_of(relations.groups_of.first), integers_of(relations.groups_of.items))

@@ -81,12 +81,13 @@ cdef inline Route* allocate_routes(list owner, const ProblemData* data, int coun
         return allocate_arrays(owner, data, count, with_arrays)
     cdef Py_ssize_t k, width = data.max_visits + ARRAY_MARGIN
     cdef Route* routes = allocate_arrays(owner, data, count + 1, True)
-    cdef Detail* details = <Detail*>allocate(owner, (count + 1) * width, sizeof(Detail))
+    cdef Py_ssize_t n_details = width * max(data.n_dimensions, 1)
+    cdef Detail* details = <Detail*>allocate(owner, (count + 1) * n_details, sizeof(Detail))
     cdef Workspace* workspace = <Workspace*>allocate(owner, 1, sizeof(Workspace))
     workspace.trial, workspace.position = routes + count, <int*>allocate(owner, data.size, sizeof(int))
     workspace.costs = <double*>allocate(owner, 4 * width, sizeof(double))
     for k in range(count + 1):
-        routes[k].details, routes[k].workspace = details + k * width, workspace
+        routes[k].details, routes[k].workspace = details + k * n_details, workspace
     return routes
 
 
@@ -110,6 +111,11 @@ cdef inline Route* allocate_arrays(list owner, const ProblemData* data, int coun
     return routes
 
 
+cdef inline Detail* details_in(const Route* route, int dimension) noexcept nogil:
+    """The details that hold the loads in one dimension. Those of the first hold all other values too."""
+    return route.details + dimension * (route.max_size + ARRAY_MARGIN)
+
+
 cdef inline void copy_totals(const ProblemData* data, Route* target, const Route* source) noexcept nogil:
     """Copy everything but the arrays of the array store. The target keeps its own memory."""
     cdef Route own = target[0]
@@ -124,6 +130,7 @@ cdef inline void copy_totals(const ProblemData* data, Route* target, const Route
 
 cdef inline void copy_route(const ProblemData* data, Route* target, const Route* source) noexcept nogil:
     cdef size_t count = source.size + 2
+    cdef int dimension
     assert source.size <= target.max_size
     copy_totals(data, target, source)
     memcpy(target.node, source.node, count * sizeof(int))
@@ -132,6 +139,8 @@ cdef inline void copy_route(const ProblemData* data, Route* target, const Route*
     memcpy(target.latest, source.latest, count * sizeof(double))
     if unlikely(source.vehicle.has_details):
         memcpy(target.details, source.details, count * sizeof(Detail))
+        for dimension in range(1, data.n_dimensions):
+            memcpy(details_in(target, dimension), details_in(source, dimension), count * sizeof(Detail))
     if unlikely(source.vehicle.timed):
         count *= source.vehicle.n_stages
         memcpy(target.earliest_by_stage, source.earliest_by_stage, count * sizeof(double))

@@ -13,7 +13,7 @@ from ..rules.construction cimport (
 from ..rules.costs cimport route_cost
 from ..rules.groups cimport clear_counts, count_visit
 from ..rules.limits cimport count_shared
-from ..rules.load cimport fits_aboard, is_reload, loads_if_next
+from ..rules.load cimport is_reload, load_allows_next
 from ..rules.route_rules cimport refresh
 from .memory cimport allocate
 from .route cimport ARRAY_MARGIN, route_hash
@@ -141,7 +141,7 @@ cdef class Tours:
         cdef Route* route = &self.routes[self.count - 1]
         cdef Route before = route[0]
         cdef double last_leg = route.leg[route.size]
-        if has_room(self.data, route, node) or not self.reload():
+        if load_allows_next(self.data, route, node) or not self.reload():
             return INFINITY
         cdef double departure = departure_if_next(self.data, route, node)
         route[0], route.leg[before.size] = before, last_leg
@@ -160,7 +160,7 @@ cdef class Tours:
         cdef double departure = self.next_departure(node)
         if departure == INFINITY:
             return False
-        if self.data.has_reloads and not has_room(self.data, route, node):
+        if self.data.has_reloads and not load_allows_next(self.data, route, node):
             self.reload()
         extend(self.data, route, node, departure)
         self.count_in_plan(node, 1)
@@ -177,10 +177,6 @@ cdef class Tours:
         for k in range(count):
             self.count_in_plan(dropped[k], -1)
         return count
-
-
-cdef inline bint has_room(const ProblemData* data, const Route* route, int node) noexcept nogil:
-    return fits_aboard(route, loads_if_next(data, route, node).peak_before)
 
 
 def split(Problem problem, const int[::1] genes, bint reserve):

@@ -10,7 +10,7 @@ from ..core.problem cimport ProblemData, Vehicle, drive, is_under_way
 from ..core.route cimport Route, splice_nodes
 from .details cimport first_misplaced
 from .distance cimport distance_allows, has_distances, leg_distance
-from .load cimport fits_aboard, is_reload, loads_if_next, may_reload
+from .load cimport extend_loads, is_reload, load_allows_next, may_reload
 from .order cimport first_position
 from .route_rules cimport count_stop, max_detour, may_take, refresh
 from .schedule cimport can_end_schedule, extend_schedule, scheduled_departure
@@ -30,7 +30,7 @@ cdef inline double leg_to(const Route* route, int node) noexcept nogil:
 
 cdef inline bint details_allow(const ProblemData* data, const Route* route, int node) noexcept nogil:
     """Whether the load, the order and the distance allow a stop next."""
-    if data.cargo != NULL and not fits_aboard(route, loads_if_next(data, route, node).peak_before):
+    if not load_allows_next(data, route, node):
         return False
     if has_distances(route.vehicle):
         if not distance_allows(route, leg_distance(route.vehicle, route.node[route.size], node)):
@@ -73,8 +73,7 @@ cdef inline void extend(const ProblemData* data, Route* route, int node, double 
     assert last < route.max_size
     if unlikely(route.vehicle.has_details):
         route.n_reloads += is_reload(data, node)
-        if data.cargo != NULL:
-            route.details[last + 1] = loads_if_next(data, route, node)
+        extend_loads(data, route, node)
         if has_distances(route.vehicle):
             route.distance += leg_distance(route.vehicle, route.node[last], node)
     route.travel += leg - route.leg[last]

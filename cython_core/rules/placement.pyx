@@ -4,11 +4,14 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from ..core.problem cimport Due, Stop, Vehicle, drive, drive_to, is_under_way, row_from, row_to
-from ..core.route cimport Detail, splice_nodes
+from ..core.route cimport splice_nodes
 from .costs cimport duration_cost, opening_cost, visit_cost
 from .distance cimport distance_allows, distance_between, has_distances, leg_distance
 from .lateness cimport delay_cost, late_cost
-from .load cimport fits_aboard, is_reload, load_allows, load_allows_first, load_allows_last, may_reload
+from .load cimport (
+    has_depot_goods, is_reload, load_allows, load_allows_first, load_allows_last, load_allows_pair, may_reload,
+    reload_mends,
+)
 from .order cimport first_position, partner_of
 from .route_rules cimport max_detour, refresh
 from .schedule cimport fits_schedule
@@ -303,15 +306,11 @@ cdef bint place_reload(
     const ProblemData* data, const Route* route, const Weights* weights, Placement* best
 ) noexcept nogil:
     cdef Query query = query_of(data, route, weights)
-    cdef const Detail* at
     cdef double cost
     cdef bint found = False
     cdef int k, depot = route.vehicle.reload_at
     for k in range(not is_under_way(route.vehicle), route.size if may_reload(route) else 0):
-        at = &route.details[k]
-        if fits_aboard(route, max(at.peak_before, at.peak_after)) or (k > 0 and is_reload(data, route.node[k])):
-            continue
-        if fits_aboard(route, max(at.peak_before - at.to_deliver, at.peak_after - at.collected)):
+        if reload_mends(data, route, k) and not (k > 0 and is_reload(data, route.node[k])):
             cost = chain_cost(&query, k, &depot, 1, best.cost)
             if cost < best.cost and not is_reload(data, route.node[k + 1]):
                 best[0], found = Placement(k, cost, ALONE, -1), True
@@ -352,18 +351,12 @@ cdef bint place_pair(
     for k in range(first, end):
         if k == skip or not (route.size <= SHORT_ROUTE or pickups[k] < best.cost):
             continue
-        if has_room_for_pair(&query, k, pickup):
+        if load_allows_pair(data, route, k, pickup):
             if k >= first_delivery:
                 found |= place_adjacent(&query, k, pickup, best)
             if pickups[k] + least[k + 1] < best.cost:
                 found |= place_delivery(&query, k, pickup, pickups[k], deliveries, least, best)
     return found
-
-
-cdef inline bint has_room_for_pair(const Query* query, int k, int pickup) noexcept nogil:
-    """Whether the load of a pair fits on the leg after position k."""
-    cdef const Route* route = query.route
-    return query.data.cargo == NULL or fits_aboard(route, route.details[k].aboard + query.data.cargo[pickup].pair_load)
 
 
 cdef inline bint place_adjacent(const Query* query, int k, int pickup, Placement* best) noexcept nogil:
@@ -384,7 +377,7 @@ cdef bint place_delivery(
     cdef bint found = False
     arrival = arrival_from(vehicle, pickup, route.node[k + 1], clock)
     for j in range(k + 1, route.size + 1):
-        if cost + least[j] >= best.cost or not has_room_for_pair(query, j, pickup):
+        if cost + least[j] >= best.cost or not load_allows_pair(query.data, route, j, pickup):
             break
         clock = leave(&vehicle.stops[route.node[j]], arrival)
         if cost + costs[j] < best.cost:
@@ -406,12 +399,8 @@ cdef bint accept_pair(const Query* query, int pickup, Placement placement, Place
     cdef int delivery = data.partner[pickup]
     cdef bint needs_trial = vehicle.timed or vehicle.needs_trial
     needs_trial |= min(vehicle.terms.max_travel, vehicle.terms.max_distance) < INFINITY
-    needs_trial |= has_other_goods(data, pickup) or has_other_goods(data, delivery)
+    needs_trial |= has_depot_goods(data, pickup) or has_depot_goods(data, delivery)
     if needs_trial and not passes_trial(query, placement.after, pickup, placement.delivery_after, delivery):
         return False
     best[0] = placement
     return True
-
-
-cdef inline bint has_other_goods(const ProblemData* data, int node) noexcept nogil:
-    return data.stops[node].demand > 0 or (data.cargo != NULL and data.cargo[node].returns > 0)

@@ -123,17 +123,15 @@ class GraphBuilder:
         return prices
 
     def _reload_calls(self) -> ReloadCalls | None:
-        instance, terms, picked_up = self._instance, self._terms, np.zeros(len(self._instance))
-        if not terms.reloads:
+        """Return what tells where a path must reload. It counts only the first dimension of the loads."""
+        if not (terms := self._terms).reloads:
             return None
-        for pair in instance.pairs:
-            picked_up[[pair.pickup, pair.delivery]] = pair.load, -pair.load
-        goods = np.c_[instance.demand, instance.returns, picked_up][self._nodes]
+        goods = np.column_stack(self._instance.goods[0])[self._nodes]
         goods[START:] = 0
         prices = self._road_prices()
         extra = [own - _finite(np.min(prices, axis=0)) for own in prices]
         times = [way.time for way in self._ways]
-        return ReloadCalls(terms.reloads, with_slack(terms.capacity), times, extra, goods)
+        return ReloadCalls(terms.reloads, with_slack(terms.capacities[0]), times, extra, goods)
 
 
 def graph_key(objective: Objective, terms: Terms, vehicle: int) -> tuple[object, ...]:

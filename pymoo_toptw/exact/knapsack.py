@@ -22,8 +22,8 @@ def knapsack_bound(fleet: Fleet, weights: Floats) -> float:
         limits += [(legs, sum(terms.max_travel for terms in fleet.terms)) for legs in charges]
     if (distance := sum(terms.max_distance for terms in fleet.terms)) < math.inf:
         limits += [(legs, distance) for legs in _charges(*_shortest_legs(fleet))]
-    room = sum(map(capacity_of_all_trips, fleet.terms))
-    limits += [(instance.demand, room), *[(instance.returns, room)] * ("returns" in fleet.rules)]
+    for goods, *rooms in zip(instance.goods, *map(capacities_of_all_trips, fleet.terms), strict=True):
+        limits += [(goods.demand, sum(rooms)), *[(goods.returns, sum(rooms))] * ("returns" in fleet.rules)]
     limits += [(instance.amounts(resource), _pooled_limit(fleet, resource)) for resource in fleet.resources]
     groups = _disjoint_groups(fleet)
     return min(
@@ -47,8 +47,8 @@ def least_visit_costs(fleet: Fleet) -> Floats:
     return np.where(costs < math.inf, costs, 0)
 
 
-def capacity_of_all_trips(terms: Terms) -> float:
-    return terms.capacity and terms.capacity * (1 + terms.reloads)
+def capacities_of_all_trips(terms: Terms) -> list[float]:
+    return [capacity and capacity * (1 + terms.reloads) for capacity in terms.capacities]
 
 
 def _charges(into: Floats, out_of: Floats) -> list[Floats]:

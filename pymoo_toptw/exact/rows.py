@@ -10,7 +10,7 @@ from ..model import Fleet, Group
 from ..model.checks import Floats
 from ..model.rules.groups import scopes
 from .graph import START, Graph, Indices, TooLarge
-from .knapsack import capacity_of_all_trips
+from .knapsack import capacities_of_all_trips
 from .objective import Objective, Quota
 from .relations import dependencies
 from .working_time import with_slack
@@ -93,8 +93,10 @@ class Limits:
     def binding(self, route: int, serves: Floats) -> list[tuple[Floats, float]]:
         """Return the limits on one route that the stops which it serves could exceed, the tightest first."""
         instance, terms, stops = self._fleet.instance, self._fleet.terms[route], self._stops
-        room = capacity_of_all_trips(terms)
-        limits = [(instance.demand[stops], room), (instance.returns[stops], room)]
+        holds = zip(instance.goods, capacities_of_all_trips(terms), strict=True)
+        limits = [
+            (amounts[stops], room) for goods, room in holds for amounts in (goods.demand, goods.returns)
+        ]
         limits += [(instance.amounts(name)[stops], most) for name, most in terms.limits.items()]
         limits += [(limit.amounts, limit.most) for limit in self._own[route]]
         binding = [(amounts * serves, most) for amounts, most in limits if amounts @ serves > most > 0]

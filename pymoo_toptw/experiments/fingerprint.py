@@ -45,9 +45,9 @@ def _encoded(arrays: Iterable[ArrayLike]) -> bytes:
 
 def _stops_and_travel(fleet: Fleet, terms: Sequence[Terms]) -> Iterator[ArrayLike]:
     instance = fleet.instance
-    yield [(t.start, -1 if t.end is None else t.end, t.opens, t.closes, t.capacity) for t in terms]
+    yield [(t.start, -1 if t.end is None else t.end, t.opens, t.closes, *t.capacities) for t in terms]
     yield from (instance.prize, instance.service, instance.required)
-    yield instance.demand if any(t.capacity < math.inf for t in terms) else []
+    yield instance.demand if any(t.has_capacity for t in terms) else []
     yield from (instance.windows[node] for node in fleet.customers)
     yield from map(_rounded, instance.travel)
 
@@ -107,10 +107,11 @@ def _stops_together(fleet: Fleet, terms: Sequence[Terms]) -> Iterator[NamedNumbe
     if any(group.per == "day" for group in instance.groups):
         yield "days of groups", [[t.day or 0 for t in terms]]
     if instance.pairs:
-        yield "pairs", [sorted((pair.pickup, pair.delivery, pair.load) for pair in instance.pairs)]
+        loads = np.column_stack([goods.pair_load for goods in instance.goods])
+        yield "pairs", [sorted((pair.pickup, pair.delivery, *loads[pair.pickup]) for pair in instance.pairs)]
     if orders := sorted((later, node) for later, earlier in instance.after.items() for node in earlier):
         yield "after", [orders]
-    if instance.returns[fleet.customers].any() and any(t.capacity < math.inf for t in terms):
+    if instance.returns[fleet.customers].any() and any(t.has_capacity for t in terms):
         yield "returns", [instance.returns[fleet.customers]]
     for route, t in enumerate(terms):
         if t.reload:

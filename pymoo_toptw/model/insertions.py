@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,8 @@ from .checks import Floats, Mask
 from .fleet import Fleet
 from .insertion_durations import DurationsWithStop
 from .rules import Route, lenient
-from .rules.load import loads_aboard
+from .rules.goods import Goods
+from .rules.load import loads_by_dimension
 from .rules.time_bounds import earliest_departure
 from .rules.timing import lateness_cost, route_times
 from .rules.windows import earliest_start, latest_start
@@ -260,13 +262,12 @@ class Insertions:
         instance, route = self._instance, self._route
         room = np.ones((len(nodes), len(self._origins)), dtype=bool)
         # A delivery lightens a vehicle that is under way, so only the rules can tell what fits on it.
-        if (capacity := lenient(self._terms.capacity)) < math.inf and not self._terms.under_way:
-            loads = np.array(loads_aboard(route))
+        for loads, goods, capacity in () if self._terms.under_way else self._limited_loads():
             trips = np.split(loads, np.array(route.calls, dtype=int) + 1)
             before = np.concatenate([np.maximum.accumulate(trip) for trip in trips])
             after = np.concatenate([np.maximum.accumulate(trip[::-1])[::-1] for trip in trips])
-            room &= before + instance.demand[nodes, None] <= capacity
-            room &= after + instance.returns[nodes, None] <= capacity
+            room &= before + goods.demand[nodes, None] <= capacity
+            room &= after + goods.returns[nodes, None] <= capacity
         position = {node: k for k, node in enumerate(route.stops)}
         for row, node in enumerate(nodes.tolist() if instance.after else ()):
             pickup = instance.pair_of[node].pickup if node in instance.pair_of else None
@@ -274,6 +275,13 @@ class Insertions:
                 if earlier != pickup:
                     room[row, : position.get(earlier, len(route.stops)) + 1] = False
         return room
+
+    def _limited_loads(self) -> Iterator[tuple[Floats, Goods, float]]:
+        """Yield the route's loads, the stops' goods and the capacity in each dimension that has one."""
+        for dimension, capacity in enumerate(self._terms.capacities):
+            if capacity < math.inf:
+                loads = np.array(loads_by_dimension(self._route)[dimension])
+                yield loads, self._instance.goods[dimension], lenient(capacity)
 
     # A pair
 
@@ -316,8 +324,8 @@ class Insertions:
         cost += np.where(short_cut, 0.0, per_pair(np.maximum, *alone))
         cost += (first.visit_cost + second.visit_cost)[:, :, None]
         in_order = (positions[:, None] <= positions) & (positions[:, None] >= self._first)
-        fullest = np.maximum.accumulate(np.where(in_order, loads_aboard(self._route), 0.0), axis=1)
-        loads = np.array([instance.pair_of[node].load for node in pickups.tolist()])
         has_room = per_pair(np.logical_and, first.has_room, second.has_room)
-        has_room &= fullest + loads[:, None, None] <= lenient(self._terms.capacity)
+        for loads, goods, capacity in self._limited_loads():
+            fullest = np.maximum.accumulate(np.where(in_order, loads, 0.0), axis=1)
+            has_room &= fullest + goods.pair_load[pickups, None, None] <= capacity
         return np.where(in_order & has_room, cost, math.inf)

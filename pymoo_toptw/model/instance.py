@@ -11,6 +11,7 @@ from . import checks
 from .checks import Floats, Window
 from .distances import LazyDistances, distances, is_symmetric
 from .rules.after import checked_after
+from .rules.goods import Goods, checked_goods, goods_by_dimension
 from .rules.groups import Group, checked_groups
 from .rules.lateness import checked_lateness
 from .rules.limits import checked_limits, checked_uses
@@ -43,7 +44,8 @@ class Instance:
         windows: Per node a pair, or a list of pairs, that bounds the start of service.
             None is always open, and an empty list never.
         required: True for the stops that must be served if possible, whatever prize that costs.
-        demand: What a visit takes of a vehicle's capacity.
+        demand: What a visit takes of a vehicle's capacity. For loads in several dimensions, such as weight
+            and volume, it has a row per node. So has `returns`, and capacities and pairs' loads are lists.
         names: Labels for timetables and messages.
         vehicles: The fleet that a problem uses when it is given none.
         skills: Per node, the skills that its vehicle must have.
@@ -133,7 +135,6 @@ class Instance:
                 "service": np.zeros(n) if service is None else checks.array("service", service, (n,)),
                 "windows": checked_windows(windows, n),
                 "required": np.zeros(n, dtype=bool) if required is None else _flags(required, n),
-                "demand": np.zeros(n) if demand is None else checks.array("demand", demand, (n,)),
                 "names": tuple(map(str, range(n) if names is None else checks.per_node("names", names, n))),
                 "vehicles": (Vehicle(),) if vehicles is None else checked_vehicles(vehicles, n),
                 **checked_requirements(skills, only_vehicles, only_days, n),
@@ -144,13 +145,13 @@ class Instance:
                 "given_distance": checked_distance("distance", distance, n),
                 "profiles": checked_profiles(profiles, n),
                 "groups": checked_groups(groups, n),
-                "returns": np.zeros(n) if returns is None else checks.array("returns", returns, (n,)),
                 "traffic": checked_traffic(traffic, n),
             }
         )
+        self.__dict__["pairs"] = checked_pairs(self, pairs)
+        self.__dict__.update(checks.read_only(checked_goods(demand, returns, self.pairs, n)))
         for name, amounts in (("limits", limits), ("day_limits", day_limits)):
             self.__dict__[name] = checked_limits(self, name, amounts)
-        self.__dict__["pairs"] = checked_pairs(self, pairs)
         self.__dict__["after"] = checked_after(self, after)
         self.__dict__.update(checks.read_only(checked_lateness(self, due, late_cost)))
         for profile in (None, *self.profiles):
@@ -195,6 +196,16 @@ class Instance:
             for node in () if group.at_most is None else group.stops:
                 indices.setdefault(node, []).append(index)
         return indices
+
+    @property
+    def n_dimensions(self) -> int:
+        """The number of dimensions of its loads."""
+        return self.demand.size // len(self)
+
+    @cached_property
+    def goods(self) -> tuple[Goods, ...]:
+        """The demand, the returns and the loads of pairs in each dimension."""
+        return goods_by_dimension(self.demand, self.returns, self.pairs)
 
     def amounts(self, resource: str) -> Floats:
         """Return what each visit uses of a resource, which is one of `uses` or "demand"."""

@@ -12,6 +12,7 @@ from .instance import Instance
 from .rules import RULES, BrokenRule, Route, first_violation
 from .rules.breaks import Rest
 from .rules.costs import rounded
+from .rules.goods import Amount
 from .rules.timing import shown_times
 from .rules.windows import Visit
 from .vehicle import Terms
@@ -48,7 +49,7 @@ class Timetable:
         visits: Its stops and its calls to reload, in order.
         finish: When it ends.
         travel: Its time on the road, under traffic if there is any.
-        load: The total demand of its stops.
+        load: The total demand of its stops. Each load is a number, or a tuple with one per dimension.
         breaks: Its breaks in order of time. A vehicle that stays at its start lists none.
         used: How much of each of the instance's resources it uses.
         vehicle: The vehicle's name.
@@ -69,14 +70,14 @@ class Timetable:
     visits: tuple[Visit, ...]
     finish: float
     travel: float
-    load: float
+    load: Amount
     breaks: tuple[Rest, ...] = ()
     used: Mapping[str, float] = field(default=Frozen())
     vehicle: str | None = None
     day: int | None = None
     # Plans saved by earlier releases lack four of these fields, so `==` ignores them.
     distance: float = field(default=0.0, compare=False)
-    start_load: float = field(default=0.0, compare=False)
+    start_load: Amount = field(default=0.0, compare=False)
     prize: float = field(default=0.0, compare=False)
     cost: float = 0.0
     profit: float = field(default=0.0, compare=False)
@@ -90,10 +91,10 @@ class Timetable:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields in plain types, without those of rules that the route does not have."""
-        data = asdict(self)
+        data = _with_loads_as(list, asdict(self))
         visits = [
             {key: value for key, value in visit.items() if key not in _IF_SET or value != _IF_SET[key]}
-            for visit in data["visits"]
+            for visit in (_with_loads_as(list, visit) for visit in data["visits"])
         ]
         data.update(visits=visits, breaks=list(data["breaks"]), used=dict(self.used), costs=dict(self.costs))
         return {key: value for key, value in data.items() if value or key not in _OPTIONAL}
@@ -101,7 +102,8 @@ class Timetable:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Timetable":
         """Read what `to_dict` returned."""
-        visits = tuple(Visit(**visit) for visit in data["visits"])
+        data = _with_loads_as(tuple, data)
+        visits = tuple(Visit(**_with_loads_as(tuple, visit)) for visit in data["visits"])
         breaks = tuple(Rest(**rest) for rest in data.get("breaks", ()))
         if "profit" not in data:
             visits = _with_legs(visits, data["depart"], breaks)
@@ -115,6 +117,12 @@ class Timetable:
 
 _OPTIONAL = ("breaks", "used", "vehicle", "day", "start_load", "costs", "profile")
 _IF_SET = {"load": 0, "late": 0, "late_cost": 0, "reload": False, "partner": None}  # The fields of a visit.
+
+
+def _with_loads_as(kind: type, fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Convert loads in several dimensions, which are lists in JSON and tuples in a timetable."""
+    vectors = (name for name in ("load", "start_load") if isinstance(fields.get(name), list | tuple))
+    return {**fields, **{name: kind(fields[name]) for name in vectors}}
 
 
 def _with_legs(visits: tuple[Visit, ...], depart: float, breaks: tuple[Rest, ...]) -> tuple[Visit, ...]:

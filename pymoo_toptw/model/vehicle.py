@@ -14,6 +14,7 @@ from . import checks
 from .rules import lenient
 from .rules.breaks import Break, checked_breaks
 from .rules.costs import Costs, checked_costs
+from .rules.goods import Amount, checked_amount, parts_of
 from .rules.limits import checked_amounts
 from .rules.reloads import Reload, checked_reload
 from .rules.skills import checked_day, checked_skills
@@ -30,9 +31,9 @@ def _optional(check: Callable[[str, Any], Any], default: Any = None) -> Any:
     return _term(default, _or_none(check))
 
 
-def _limit() -> Any:
-    """Declare a number that is not negative. None means no limit, and becomes infinity in `Terms`."""
-    return field(default=None, metadata={"check": _or_none(checks.number), "if_none": math.inf})
+def _limit(check: Callable[[str, Any], Any] = checks.number) -> Any:
+    """Declare an amount that is not negative. None means no limit, and becomes infinity in `Terms`."""
+    return field(default=None, metadata={"check": _or_none(check), "if_none": math.inf})
 
 
 def _or_none(check: Callable[[str, Any], Any]) -> Callable[[str, Any], Any]:
@@ -48,7 +49,8 @@ class Vehicle:
         end: The node that it returns to. None is an open route, which ends with its last service.
         shift: The earliest start and the latest end. By default the route runs from the first opening
             of `start` to the last closing of `end` (of `start`, on an open route).
-        capacity: The most that may be aboard at any time. None is no limit.
+        capacity: The most that may be aboard at any time, or a list with that of each dimension of the
+            loads. None is no limit.
         breaks: Rests that must all be taken, in any order that their windows allow.
         max_duration: The longest time from leaving to being back, rests and waits included. The vehicle
             leaves when it likes within its shift.
@@ -70,7 +72,7 @@ class Vehicle:
     start: int = _term(0, checks.whole)
     end: int | None = _optional(checks.whole, default=0)
     shift: tuple[float, float] | None = _optional(checks.window)
-    capacity: float | None = _limit()
+    capacity: Amount | None = _limit(checked_amount)  # noqa: RUF009
     breaks: Sequence[Break] = _term((), checked_breaks)
     max_duration: float | None = _limit()
     skills: Collection[str] | None = _optional(checked_skills)
@@ -131,6 +133,16 @@ class Terms(_tuple_of_terms()):  # type: ignore[misc]
     def last_arrival(self) -> float:
         """The end of the shift, with the tolerance. It is finite, so that an unusable arc is always late."""
         return min(lenient(self.closes), sys.float_info.max)
+
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        """The capacity in each dimension of the instance's loads."""
+        return parts_of(self.capacity)
+
+    @property
+    def has_capacity(self) -> bool:
+        """Whether the load has a limit in any dimension."""
+        return min(self.capacities) < math.inf
 
     @property
     def reloads(self) -> float:

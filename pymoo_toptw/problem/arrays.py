@@ -43,11 +43,12 @@ class Arrays:
     def __init__(self, fleet: Fleet, balance: bool = False) -> None:
         instance, n = fleet.instance, len(fleet.instance)
         self.reachable, self.required = fleet.reachable, instance.required & fleet.reachable
-        self.service, self.demand = instance.service, instance.demand * fleet.is_customer
+        self.service, self.demand = instance.service, instance.goods[0].demand * fleet.is_customer
         self.windows, self.relations = instance.openings.windows, Relations(fleet)
         self.people = _people(fleet)
         self.n_people = max(self.people) + 1 if balance and len(fleet) > 1 else 0
-        self.views, view = _views(fleet)
+        calls = [most_reloads(fleet, kind) for kind in range(len(fleet.kinds))]
+        self.views, view = _views(fleet, calls)
 
         day = [terms.day if fleet.day_limits else None for terms in fleet.kinds]
         days = list(dict.fromkeys(day))
@@ -58,7 +59,9 @@ class Arrays:
         self.traffic, (self.travel, self.travel_to) = matrices.traffic, matrices.travel(None)
         shape = {"has_cargo": len(self.relations.cargo) > 0, "balance": self.n_people > 0}
         vehicles = [
-            prepare_vehicle(fleet, k, matrices, view=view[k], day=1 + days.index(day[k]), **shape)
+            prepare_vehicle(
+                fleet, k, matrices, view=view[k], day=1 + days.index(day[k]), reloads=calls[k], **shape
+            )
             for k in range(len(fleet.kinds))
         ]
         plain = not self.relations.groups and not any(v.flags.has_details or v.flags.pays for v in vehicles)
@@ -125,7 +128,7 @@ def _shared_limits(fleet: Fleet, days: list[int | None]) -> Floats:
     return np.array([limits_row(fleet, row) for row in rows])
 
 
-def _views(fleet: Fleet) -> tuple[NDArray[np.intc], list[int]]:
+def _views(fleet: Fleet, reloads: list[int]) -> tuple[NDArray[np.intc], list[int]]:
     """Return the distinct views, and each kind's. A vehicle sees only the windows that meet its shift."""
     openings = fleet.instance.openings
     whole = np.array([openings.first[:-1], openings.first[1:]])
@@ -134,7 +137,7 @@ def _views(fleet: Fleet) -> tuple[NDArray[np.intc], list[int]]:
     chosen = []
     for kind, rows in enumerate(openings.rows_within(*shifts.T)):
         allowed = fleet.allowed[kind].copy()
-        if reload := fleet.kinds[kind].reload if most_reloads(fleet, kind) else None:
+        if reload := fleet.kinds[kind].reload if reloads[kind] else None:
             allowed[reload.at] = True
         else:
             allowed &= has_goods(fleet.instance, fleet.kinds[kind])
@@ -215,7 +218,7 @@ def _max_visits(
     time = max(vehicle.max_work for vehicle in vehicles)
     load = max(vehicle.max_load for vehicle in vehicles)
     by_time = np.sum(np.cumsum(np.sort(instance.service[stops] + nearest)) <= time)
-    by_load = np.sum(np.cumsum(np.sort(instance.demand[stops])) <= load)
+    by_load = np.sum(np.cumsum(np.sort(instance.goods[0].demand[stops])) <= load)
     visits = min(len(stops), int(by_time) + 2, int(by_load) + 1)
     return visits + min(max(vehicle.max_reloads for vehicle in vehicles), visits)
 

@@ -36,7 +36,7 @@ class Relations:
 
     Attributes:
         days: Per route, the index of its day.
-        cargo: Per node, its returns and the load of its pair, which is negative at the delivery.
+        cargo: Per dimension and node, the fields of `Goods`.
         partner: Per node, the other stop of its pair, or -1.
         predecessors: The stops that must come earlier on a stop's route. A delivery's pickup is the last.
         quotas: The least and the most visits, with a row for each plan, day or route of each group.
@@ -85,16 +85,14 @@ def _lists(lists: Sequence[Sequence[int]]) -> Lists:
 
 
 def _cargo(fleet: Fleet) -> Floats:
-    instance = fleet.instance
-    cargo = np.column_stack([instance.returns * fleet.is_customer, np.zeros(len(instance))])
-    for pair in instance.pairs:
-        cargo[[pair.pickup, pair.delivery], 1] = pair.load, -pair.load
-    is_limited = any(terms.capacity < np.inf for terms in fleet.kinds)
-    if not ((is_limited and cargo.any()) or "reloads" in fleet.rules):
+    cargo = np.array([np.column_stack(goods) for goods in fleet.instance.goods]) * fleet.is_customer[:, None]
+    is_limited = any(terms.has_capacity for terms in fleet.kinds)
+    # Every route stores its total demand in the first dimension.
+    if not ((is_limited and (cargo[0, :, 1:].any() or cargo[1:].any())) or "reloads" in fleet.rules):
         return cargo[:0]
     for terms in fleet.kinds:
         for delivery, load in terms.under_way.carried.items() if terms.under_way else ():
-            cargo[delivery, 1] = -load
+            cargo[0, delivery, 2] = -load
     return cargo
 
 

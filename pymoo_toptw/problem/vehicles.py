@@ -68,6 +68,7 @@ class PreparedVehicle(NamedTuple):
     max_work: float
     max_load: float
     max_reloads: int
+    capacities: Floats
     leave_by: Floats
     stages: Floats
     breaks: Floats
@@ -99,10 +100,18 @@ def most_reloads(fleet: Fleet, kind: int) -> int:
 
 
 def prepare_vehicle(
-    fleet: Fleet, kind: int, matrices: Matrices, *, view: int, day: int, has_cargo: bool, balance: bool
+    fleet: Fleet,
+    kind: int,
+    matrices: Matrices,
+    *,
+    view: int,
+    day: int,
+    reloads: int,
+    has_cargo: bool,
+    balance: bool,
 ) -> PreparedVehicle:
     instance, terms = fleet.instance, fleet.kinds[kind]
-    idle, reloads = schedule(instance, terms, []), most_reloads(fleet, kind)
+    idle = schedule(instance, terms, [])
     terms, rates, distances = _distance_and_rates(fleet, terms, matrices, idle.cost)
     moves = [move for stage in break_moves(terms.breaks) for move in stage[1:]]  # The first takes no break.
     breaks = [(*window, rest.duration) for rest in terms.breaks for window in rest.windows]
@@ -118,7 +127,8 @@ def prepare_vehicle(
         idle_travel=idle.travel,
         idle_duration=idle.finish - idle.depart,
         max_work=max_work(instance, terms),
-        max_load=lenient(terms.capacity) * (1 + reloads),
+        max_load=lenient(terms.capacities[0]) * (1 + reloads),
+        capacities=lenient(np.array(terms.capacities)),
         max_reloads=reloads,
         leave_by=fleet.reach[kind].leave_by,
         stages=_stages(fleet, terms),

@@ -29,6 +29,7 @@ CHANGES = [
     {"vehicles": [Vehicle(capacity=1)]},
     {"vehicles": [Vehicle(capacity=1)], "demand": [0, 1, 2]},
     {"vehicles": [Vehicle(), Vehicle(shift=(0, 5))]},
+    *({"demand": [(0, 0), (1, 1), row], "vehicles": [Vehicle(capacity=(5, 5))]} for row in [(1, 2), (2, 1)]),
     {"vehicles": [Vehicle(breaks=[Break((1, 2), 1)])]},
     {"vehicles": [Vehicle(breaks=[Break((1, 2), 2)])]},
     {"vehicles": [Vehicle(breaks=[Break([(1, 1), (2, 2)], 2)])]},

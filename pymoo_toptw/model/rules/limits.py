@@ -39,6 +39,10 @@ def checked_limits(instance: Instance, name: str, limits: Any) -> Mapping[str, f
     if unknown := checked.keys() - {DEMAND, *uses}:
         known = f"the stops use {', '.join(map(repr, uses))}" if uses else "the stops use none"
         raise ValueError(f"{name} names the unknown resource {min(unknown)!r}: {known}")
+    if DEMAND in checked.keys() - uses.keys() and instance.n_dimensions > 1:
+        raise ValueError(
+            f"{name} limits {DEMAND!r}, which has several dimensions: list the one meant in uses"
+        )
     return checked
 
 

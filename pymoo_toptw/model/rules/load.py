@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import accumulate, pairwise
-from operator import add
+from operator import add, and_, attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..checks import Floats, Mask
 from .base import BrokenRule, Route, Rule, Screening, Usage, computed_once, lenient
+from .goods import Amount, Goods, amount_of, dimensions, parts_of
 from .under_way import has_goods
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
     from ..timetable import Timetable
-    from ..vehicle import Terms
+    from ..vehicle import Terms, Vehicle
 
 DEMAND = "demand"  # Limits and `Plan.usage` refer to `Instance.demand` by this name.
 
 
 class Load(Rule):
-    """What is aboard never exceeds the vehicle's capacity.
+    """What is aboard never exceeds the vehicle's capacity, in any dimension.
 
     A trip begins, at the start or at a reload, with the demand of its stops and the loads of open pairs. A
     visit takes off its demand, adds its returns, and adds or takes off the load of its pair. The first
@@ -34,11 +36,24 @@ class Load(Rule):
     checks_visits = True
 
     def applies(self, fleet: Fleet) -> bool:
-        instance, limited = fleet.instance, any(terms.capacity < math.inf for terms in fleet.kinds)
+        instance, limited = fleet.instance, any(terms.has_capacity for terms in fleet.kinds)
         if any(terms.under_way for terms in fleet.kinds):
             limited |= bool(instance.demand.any())
-        goods = (instance.demand + instance.returns)[fleet.is_customer].any()
-        return limited and bool(goods or any(pair.load for pair in instance.pairs))
+        return limited and any(
+            amounts[fleet.is_customer].any() for goods in instance.goods for amounts in goods
+        )
+
+    def resolve(self, fleet: Fleet, vehicle: Vehicle, label: str) -> dict[str, Any]:
+        count = fleet.instance.n_dimensions
+        if vehicle.under_way and count > 1:
+            raise ValueError("loads in several dimensions cannot be planned again")
+        if vehicle.capacity in (None, math.inf):
+            return {"capacity": amount_of([math.inf] * count)}
+        if (own := len(parts_of(vehicle.capacity))) != count:
+            raise ValueError(
+                f"{label}: capacity has {dimensions(own)}, but the instance's loads have {count}"
+            )
+        return {}
 
     def check_route(self, route: Route) -> None:
         if state := route.terms.under_way:
@@ -46,53 +61,44 @@ class Load(Rule):
                 if route.instance.demand[node] and node not in state.loaded:
                     subject = f"{route.name} has no goods aboard for {route.instance.label(node)}"
                     raise BrokenRule(subject, position=k)
-        if (capacity := route.terms.capacity) == math.inf or _fits(
-            max(loads := loads_aboard(route)), capacity
-        ):
-            return
-        k = next(k for k, load in enumerate(loads) if not _fits(load, capacity)) - 1
-        load, where = loads[k + 1], "after"
-        if k < 0 and state:
-            raise BrokenRule(f"{route.name} has {load:.12g} aboard, over its capacity of {capacity:.12g}")
-        if k < 0 or k in route.calls:
-            # A trip begins with too much. Name the first of its stops whose demand does not fit.
-            end = next((call for call in route.calls if call > k), len(route.stops))
-            demands = route.per_stop(route.instance.demand)[k + 1 : end]
-            served = list(accumulate(demands, initial=_of_open_pairs(route)[k + 1]))
-            count = next((j for j, load in enumerate(served) if not _fits(load, capacity)), len(demands))
-            k, load, where = k + count, served[count], "at"
-        subject = f"{route.name} carries {load:.12g} {where} {route.instance.label(route.stops[k])}"
-        raise BrokenRule(f"{subject}, over its capacity of {capacity:.12g}", position=k)
+        errors = [
+            _overload(route, dimension)
+            for dimension, capacity in enumerate(route.terms.capacities)
+            if capacity < math.inf and not _fits(max(loads_by_dimension(route)[dimension]), capacity)
+        ]
+        if errors:
+            raise min(errors, key=attrgetter("position"))
 
     def timetable_fields(self, route: Route) -> dict[str, Any]:
-        return {"load": sum(route.per_stop(route.instance.demand), 0.0), "start_load": loads_aboard(route)[0]}
+        total = amount_of([sum(route.per_stop(goods.demand), 0.0) for goods in route.instance.goods])
+        return {"load": total, "start_load": loads_aboard(route)[0]}
 
     def visit_fields(self, route: Route) -> dict[str, list[Any]]:
         return {"load": loads_aboard(route)[1:]}
 
     def usage(self, fleet: Fleet, timetables: Sequence[Timetable]) -> Iterable[Usage]:
         for k, (terms, timetable) in enumerate(zip(fleet.terms, timetables, strict=True), start=1):
-            if not limits_total_demand(fleet, terms):
-                peak = max([timetable.start_load, *(visit.load for visit in timetable.visits)])
-                yield Usage(
-                    DEMAND, peak, terms.capacity, k, rule=self.name if DEMAND in terms.limits else None
-                )
+            loads = [timetable.start_load, *(visit.load for visit in timetable.visits)]
+            if fleet.instance.n_dimensions > 1:
+                for dimension, (most, *own) in enumerate(zip(terms.capacities, *loads, strict=True)):
+                    yield Usage(f"{DEMAND}[{dimension}]", max(own), most, k)
+            elif not limits_total_demand(fleet, terms):
+                rule = self.name if DEMAND in terms.limits else None
+                yield Usage(DEMAND, max(loads), terms.capacity, k, rule=rule)
             elif DEMAND not in terms.limits:  # Otherwise limits.py reports the lower of the two limits.
                 yield Usage(DEMAND, timetable.load, terms.capacity, k)
 
     def screen(self, fleet: Fleet) -> Screening:
         instance = fleet.instance
-        before, after = instance.demand.copy(), instance.returns.copy()
-        for pair in instance.pairs:
-            before[pair.delivery] += pair.load
-            after[pair.pickup] += pair.load
-        capacities = np.array([[terms.capacity] for terms in fleet.kinds])
-        possible = _fits(np.maximum(before, after), capacities)
+        demand, returns, pair_load = map(np.array, zip(*instance.goods, strict=True))
+        before, after = demand - np.minimum(pair_load, 0), returns + np.maximum(pair_load, 0)
+        capacities = np.array([terms.capacities for terms in fleet.kinds])
+        possible = _fits(np.maximum(before, after), capacities[:, :, None]).all(axis=1)
         certain = possible.copy()
         for kind, terms in enumerate(fleet.kinds):
             if state := terms.under_way:
                 # Deliveries or a reload may have to make room first.
-                aboard = state.load + math.fsum(state.carried.values()) + after - instance.demand
+                aboard = state.load + math.fsum(state.carried.values()) + after[0] - instance.demand
                 certain[kind] &= has_goods(instance, terms) & _fits(aboard, terms.capacity)
                 possible[kind] &= has_goods(instance, terms) | (terms.reloads > 0)
         return Screening(possible, certain, others_help=possible & ~certain)
@@ -101,7 +107,8 @@ class Load(Rule):
         if route.terms.under_way and not route.calls:
             return has_goods(fleet.instance, route.terms)
         begins = route.calls[-1] + 1 if route.calls else 0
-        return _fits(loads_aboard(route)[begins] + fleet.instance.demand, route.terms.capacity)
+        holds = zip(loads_by_dimension(route), fleet.instance.goods, route.terms.capacities, strict=True)
+        return reduce(and_, (_fits(loads[begins] + goods.demand, most) for loads, goods, most in holds))
 
     def reason(self, fleet: Fleet, node: int, kinds: list[int]) -> str:
         fitting = (_fits(fleet.instance.demand[node], fleet.kinds[kind].capacity) for kind in kinds)
@@ -111,38 +118,64 @@ class Load(Rule):
         return "too heavy"
 
 
+def _overload(route: Route, dimension: int) -> BrokenRule:
+    """Return the error for the first place at which a route carries too much in one dimension."""
+    goods, capacity = route.instance.goods[dimension], route.terms.capacities[dimension]
+    loads, over = loads_by_dimension(route)[dimension], f"over its capacity of {capacity:.12g}"
+    over += f" in dimension {dimension}" * (route.instance.n_dimensions > 1)
+    k = next(k for k, load in enumerate(loads) if not _fits(load, capacity)) - 1
+    load, where = loads[k + 1], "after"
+    if k < 0 and route.terms.under_way:
+        return BrokenRule(f"{route.name} has {load:.12g} aboard, {over}")
+    if k < 0 or k in route.calls:
+        # A trip begins with too much. Name the first of its stops whose demand does not fit.
+        end = next((call for call in route.calls if call > k), len(route.stops))
+        demands = route.per_stop(goods.demand)[k + 1 : end]
+        served = list(accumulate(demands, initial=_of_open_pairs(route, goods)[k + 1]))
+        count = next((j for j, load in enumerate(served) if not _fits(load, capacity)), len(demands))
+        k, load, where = k + count, served[count], "at"
+    subject = f"{route.name} carries {load:.12g} {where} {route.instance.label(route.stops[k])}"
+    return BrokenRule(f"{subject}, {over}", position=k)
+
+
 def limits_total_demand(fleet: Fleet, terms: Terms) -> bool:
-    """Return whether a vehicle is at its fullest when it leaves, with the demand of all its stops."""
-    return not (terms.reloads or fleet.rules & {"pairs", "returns"})
+    """Return whether a vehicle's capacity is simply a limit on the total demand of its stops."""
+    return fleet.instance.n_dimensions == 1 and not (terms.reloads or fleet.rules & {"pairs", "returns"})
 
 
 @computed_once
-def loads_aboard(route: Route) -> list[float]:
+def loads_aboard(route: Route) -> list[Amount]:
     """Return what is aboard on each leg: on leaving the start, and after each stop."""
-    demands, returns = route.per_stop(route.instance.demand), route.per_stop(route.instance.returns)
+    first, *others = loads_by_dimension(route)
+    return list(zip(first, *others, strict=True)) if others else first
+
+
+@computed_once
+def loads_by_dimension(route: Route) -> list[list[float]]:
+    """Return the same as a list for each dimension."""
+    return [_loads(route, goods) for goods in route.instance.goods]
+
+
+def _loads(route: Route, goods: Goods) -> list[float]:
+    demands, returns = route.per_stop(goods.demand), route.per_stop(goods.returns)
     loads: list[float] = []
     for call, end in pairwise([-1, *route.calls, len(route.stops)]):
         to_deliver = list(accumulate(reversed(demands[call + 1 : end]), initial=0.0))
         if call < 0 and (state := route.terms.under_way):
             to_deliver = [max(0.0, state.load - to_deliver[-1]) + ahead for ahead in to_deliver]
         loads += map(add, reversed(to_deliver), accumulate(returns[call + 1 : end], initial=0.0))
-    return (
-        list(map(add, loads, _of_open_pairs(route)))
-        if route.instance.pairs or route.terms.under_way
-        else loads
-    )
+    if route.instance.pairs or route.terms.under_way:
+        return list(map(add, loads, _of_open_pairs(route, goods)))
+    return loads
 
 
-def _of_open_pairs(route: Route) -> list[float]:
+def _of_open_pairs(route: Route, goods: Goods) -> list[float]:
     """Return the load of the open pairs on each leg."""
-    pair_of, aboard = (
-        route.instance.pair_of,
-        dict(route.terms.under_way.carried if route.terms.under_way else ()),
-    )
+    aboard = dict(route.terms.under_way.carried if route.terms.under_way else ())
     loads = [math.fsum(aboard.values())]
     for node in route.stops:
-        if (pair := pair_of.get(node)) and node == pair.pickup:
-            aboard[pair.delivery] = pair.load
+        if (pair := route.instance.pair_of.get(node)) and node == pair.pickup:
+            aboard[pair.delivery] = goods.pair_load.item(node)
         is_delivered = aboard.pop(node, None) is not None
         loads.append(math.fsum(aboard.values()) if pair or is_delivered else loads[-1])
     return loads

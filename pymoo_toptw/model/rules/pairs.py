@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from operator import le
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .. import checks
 from ..checks import Floats, Mask
 from ..errors import NodeError
 from .base import BrokenRule, Route, Rule, Screening, check_customers, lenient
+from .goods import Amount, checked_amount, parts_of, shown_amount
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
@@ -24,18 +26,18 @@ class Pair:
     Attributes:
         pickup: The node at which the load is taken aboard.
         delivery: The node at which it is taken off.
-        load: What it takes of the vehicle's capacity in between.
+        load: What it takes of the vehicle's capacity in between: a number, or one per dimension.
     """
 
     pickup: int
     delivery: int
-    load: float = 0.0
+    load: Amount = 0.0
 
     def __post_init__(self) -> None:
         self.__dict__.update(
             pickup=checks.whole("the pickup of a pair", self.pickup),
             delivery=checks.whole("the delivery of a pair", self.delivery),
-            load=checks.number("the load of a pair", self.load, most=checks.LARGEST),
+            load=checked_amount("the load of a pair", self.load, most=checks.LARGEST),
         )
         if self.pickup == self.delivery:
             cause = " is both the pickup and the delivery of a pair"
@@ -66,11 +68,12 @@ class Pairs(Rule):
         return bool(fleet.instance.pairs)
 
     def check_fleet(self, fleet: Fleet) -> None:
-        instance, largest = fleet.instance, max(terms.capacity for terms in fleet.kinds)
+        instance, capacities = fleet.instance, {terms.capacities for terms in fleet.kinds}
         check_customers(fleet, "pairs", instance.pair_of, "be in a pair")
         for pair in instance.pairs:
-            if pair.load > lenient(largest):
-                cause = f" is {pair.load:.12g}, above every capacity: the largest is {largest:.12g}"
+            if not any(all(map(le, parts_of(pair.load), map(lenient, most))) for most in capacities):
+                cause = f" is {shown_amount(pair.load)}, above every capacity"
+                cause += f": the largest is {max(capacities)[0]:.12g}" * (instance.n_dimensions == 1)
                 parts = "the load from ", pair.pickup, " to ", pair.delivery, cause
                 raise NodeError.about("pairs", instance.label, *parts)
 

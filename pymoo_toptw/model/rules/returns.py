@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
 from .base import Rule
@@ -18,5 +17,5 @@ class Returns(Rule):
     forbids = False
 
     def applies(self, fleet: Fleet) -> bool:
-        limited = any(terms.capacity < math.inf for terms in fleet.kinds)
+        limited = any(terms.has_capacity for terms in fleet.kinds)
         return limited and bool(fleet.instance.returns[fleet.is_customer].any())

@@ -37,7 +37,7 @@ class UnderWay:
     visited: Collection[int] = ()
     load: float = 0.0
     loaded: Collection[int] = ()
-    carried: Mapping[int, float] = Frozen()  # noqa: RUF009
+    carried: Mapping[int, float] = Frozen()
 
     def __post_init__(self) -> None:
         self.__dict__.update(

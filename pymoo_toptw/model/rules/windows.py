@@ -14,6 +14,7 @@ import numpy as np
 from .. import checks
 from ..checks import Mask, Window
 from .base import BrokenRule, Route, Rule, Screening, computed_once, lenient
+from .goods import Amount
 from .time_bounds import earliest_departure
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class Visit:
         prize: What the visit earns.
         travel: The time on the road of the leg to it.
         distance: The length of that leg.
-        load: What is aboard after the visit.
+        load: What is aboard after the visit: a number, or a tuple with one per dimension.
         late: How long after its due time it starts, or 0.
         late_cost: What that costs.
         reload: Whether it is a call to reload.
@@ -56,7 +57,7 @@ class Visit:
     prize: float
     travel: float = field(default=0.0, compare=False)
     distance: float = field(default=0.0, compare=False)
-    load: float = field(default=0.0, compare=False)
+    load: Amount = field(default=0.0, compare=False)
     late: float = 0.0
     late_cost: float = 0.0
     reload: bool = False
