@@ -21,9 +21,9 @@ def remaining_breaks(
     due = [
         rest
         for k, rest in enumerate(breaks)
-        if k not in owners[: len(past.rests)] and (k in owners or lenient(rest.window[1]) >= now)
+        if k not in owners[: len(past.rests)] and (k in owners or lenient(rest.span[1]) >= now)
     ]
-    due.sort(key=lambda rest: rest.window[1])
+    due.sort(key=lambda rest: rest.span[1])
     overdue = []
     while (remaining := _from(due, ready)) is None:
         overdue.append(Rest(ready, ready := ready + due.pop(0).duration, len(past.visits)))
@@ -32,8 +32,8 @@ def remaining_breaks(
 
 def misfit(planned: Break, rest: Rest) -> float:
     """Return by how much a rest misses the window and the duration of a break."""
-    (opens, closes), length = planned.window, rest.finish - rest.start
-    return max(opens - rest.start, rest.start - closes, 0) + abs(planned.duration - length)
+    outside = min(max(opens - rest.start, rest.start - closes, 0) for opens, closes in planned.windows)
+    return outside + abs(planned.duration - (rest.finish - rest.start))
 
 
 def _owners(breaks: Sequence[Break], rests: list[Rest], tolerance: float) -> list[int | None]:
@@ -41,7 +41,7 @@ def _owners(breaks: Sequence[Break], rests: list[Rest], tolerance: float) -> lis
     owners: list[int | None] = [None] * len(rests)
     for most in (2 * tolerance, math.inf):
         for j, rest in enumerate(rests):
-            fits = ((max(misfit(own, rest), 2 * tolerance), own.window[1], k) for k, own in enumerate(breaks))
+            fits = ((max(misfit(own, rest), 2 * tolerance), own.span[1], k) for k, own in enumerate(breaks))
             best = min((fit for fit in fits if fit[0] <= most and fit[2] not in owners), default=None)
             if owners[j] is None and best:
                 owners[j] = best[2]
@@ -50,9 +50,12 @@ def _owners(breaks: Sequence[Break], rests: list[Rest], tolerance: float) -> lis
 
 def _from(breaks: list[Break], time: float) -> list[Break] | None:
     """Return the breaks as they can be taken from a time on, or None if they cannot all be."""
-    if any(lenient(rest.window[1]) < time for rest in breaks):
+    if any(lenient(rest.span[1]) < time for rest in breaks):
         return None
-    cut = [Break((max(rest.window[0], time), max(rest.window[1], time)), rest.duration) for rest in breaks]
+    cut = [
+        Break([(max(a, time), max(b, time)) for a, b in rest.windows if lenient(b) >= time], rest.duration)
+        for rest in breaks
+    ]
     try:
         return list(checked_breaks("breaks", cut))
     except ValueError:

@@ -31,6 +31,7 @@ class Commitments:
     """The slots of the old plan's visits that can still be made, from the most binding to the least.
 
     Attributes:
+        promises: Whether the old times were promised.
         home: The old route of each of these visits.
         fixed: A locked visit starts at its old time, and one that a vehicle is driving to starts on arrival.
         locked: The locked ones among those.
@@ -40,6 +41,7 @@ class Commitments:
 
     def __init__(self, remainder: Remainder, promise: float | None) -> None:
         plan, ties = remainder.plan, remainder.ties
+        self.promises = promise is not None
         self.home: dict[int, int] = {}
         self.fixed: dict[int, Slot] = {}
         self.locked: set[int] = set()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from operator import ne
 from typing import NamedTuple
 
 from ..model.checks import Window
@@ -42,14 +43,15 @@ class Rank(NamedTuple):
     Attributes:
         counts: Those of its routes in all, less the visits that groups lack. More is better.
         profit: Its profit, less what its changes cost.
-        changes: The visits that are added, dropped or moved, and then those retimed. Fewer is better.
+        changes: The visits that are added, dropped or moved; those that are retimed; and the routes that are
+            not as they were. Fewer is better.
         tie_break: Its travel, or how uneven its working times are. Less is better.
         noise: The most by which rounding may have changed its profit.
     """
 
     counts: tuple[int, ...]
     profit: float
-    changes: tuple[int, int]
+    changes: tuple[int, int, int]
     tie_break: float
     noise: float
 
@@ -75,6 +77,7 @@ class Judge:
     ) -> None:
         self.remainder, self.fleet, self.commitments = remainder, remainder.fleet, commitments
         self.change_cost, self._balance, self.work = change_cost, balance, 0
+        self._old = remainder.old_routes
         self._known: dict[tuple[int, tuple[int, ...]], Timed | None] = {}
 
     def timed(self, k: int, stops: list[int], first: Collection[int] | None = None) -> Timed | None:
@@ -112,7 +115,11 @@ class Judge:
         return Rank(
             (opened, required, promised),
             prize - cost,
-            (added + len(home) - stayed, sum(each.retimed for each in parts)),
+            (
+                added + len(home) - stayed,
+                sum(each.retimed for each in parts),
+                sum(map(ne, routes, self._old)),
+            ),
             self._tie_break(parts),
             100 * CLOSE * cost + 1e-13 * prize,
         )

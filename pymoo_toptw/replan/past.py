@@ -67,7 +67,7 @@ def past_of(plan: OldPlan, old: Timetable, terms: Terms, now: float) -> Past:
     """
     ends = _reported_ends(plan, old, terms, now) if min(terms.opens, old.depart) < now else {}
     if not old.drives or (old.depart >= now and not ends):
-        return Past(old, ahead=list(old.visits))
+        return Past(old, rests=[rest for rest in old.breaks if rest.start < now], ahead=list(old.visits))
     past, planned = Past(old, old.depart), [*_in_reported_order(old.visits, ends), *_last_leg(old)]
     past.rests = [rest for rest in old.breaks if rest.after is None and rest.start < min(old.depart, now)]
     origins = dict(zip(map(id, old.visits), [old.start, *(visit.node for visit in old.visits)], strict=False))

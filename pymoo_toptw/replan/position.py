@@ -44,7 +44,7 @@ class Position(NamedTuple):
 
 
 def position_of(plan: OldPlan, past: Past, terms: Terms, now: float) -> Position:
-    """Place a vehicle that has left, as if its speed on a leg were constant."""
+    """Place a vehicle that has left, by the times of its timetable."""
     origin = past.last_place
     ready = max(now, past.last_leave, *(rest.finish for rest in past.rests))
     if not past.legs:
@@ -56,9 +56,11 @@ def position_of(plan: OldPlan, past: Past, terms: Terms, now: float) -> Position
     if not (is_on_leg or plan.is_former(origin)):
         return Position(ready, [Way(origin)])
     left = max(0.0, min(left, leg.travel)) if is_on_leg else leg.travel
-    share = 1 - left / leg.travel if leg.travel else 1.0
     length = _length(plan, terms, origin, leg.node, left, leg.arrive, rests)
-    back = Way(origin, share * leg.travel * terms.speed_factor, share * leg.distance)
+    taken = [rest for rest in past.rests if past.last_leave <= rest.start < leg.arrive]
+    whole = _length(plan, terms, origin, leg.node, leg.travel, leg.arrive, [*taken, *rests])
+    share = max(0.0, 1 - length / whole) if whole else 1.0
+    back = Way(origin, share * whole, share * leg.distance)
     if not (plan.is_former(origin) or plan.is_former(leg.node)):
         matrices = plan.instance.travel_for(terms.profile), plan.instance.distance_for(terms.profile)
         back = Way(origin, *(share and share * matrix.item(leg.node, origin) for matrix in matrices))

@@ -24,6 +24,16 @@ def broken_promises(judge: Judge, timetables: Sequence[Timetable]) -> list[Broke
         if not (visit and is_in_place and plan.is_same(visit.start, slot.nearest(visit.start))):
             start, reason = None if visit is None else visit.start, _why(judge, timetables, node, slot)
             broken.append(BrokenPromise(plan.instance.names[node], node, expected.earliest, start, reason))
+    for node, (_, old) in visits_by_stop(plan.timetables).items():
+        # The past can rule a stop out, as when its pickup has failed. One that is cancelled needs no promise.
+        is_wanted = not (plan.is_former(node) or plan.progress[node].outcome or node in visits)
+        if (
+            is_wanted
+            and node not in commitments.home
+            and (commitments.promises or plan.progress[node].locked)
+        ):
+            reason = judge.remainder.ties.ruled_out[node]
+            broken.append(BrokenPromise(plan.instance.names[node], node, old.start, None, reason))
     return broken
 
 

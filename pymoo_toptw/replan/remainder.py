@@ -136,7 +136,10 @@ class Remainder:
         only_vehicles = [self._namesakes(names) for names in instance.only_vehicles]
         only_days = list(instance.only_days)
         for node, k in ties.route.items():
-            only_vehicles[node], only_days[node] = {self._people[k]}, frozenset({self.owners[k][1] or 1})
+            only_vehicles[node], only_days[node] = (
+                {self._people[k]},
+                frozenset({self.owners[k][1] or 0} - {0}),
+            )
         return derived(
             instance,
             prize=instance.prize * is_open,

@@ -71,10 +71,14 @@ def resume(plan: OldPlan, k: int, now: float) -> Resumption:
 
 
 def _from_its_depot(plan: OldPlan, route: Resumption, vehicle: Vehicle) -> Vehicle | None:
-    """Let the shift open now. Service at the depot that has begun is not spent again."""
-    terms, opens = route.terms, route.now
-    if route.past and route.past.old.drives:
-        opens = min(opens, route.past.old.depart - plan.instance.service.item(terms.start))
+    """Let the shift open now. Service at the depot that has begun is not spent again, nor is a break."""
+    terms, opens, past = route.terms, route.now, route.past
+    if past and past.rests:
+        rested = max(rest.finish for rest in past.rests)
+        _, breaks = remaining_breaks(terms.breaks, past, rested, rested, plan.tolerance(rested))
+        vehicle, opens = replace(vehicle, breaks=breaks), max(opens, rested)
+    if past and past.old.drives:
+        opens = min(opens, past.old.depart - plan.instance.service.item(terms.start))
     if opens > terms.closes or opens == math.inf:
         return None
     return replace(vehicle, shift=(max(opens, terms.opens), terms.closes))

@@ -26,6 +26,7 @@ def whole_timetable(plan: OldPlan, route: Resumption, rest: Route) -> Timetable:
         timetable = _joined(route, past, past.depart, timetable_of(rest) if rest.drives else None)
     elif rest.drives:
         timetable = timetable_of(rest)
+        timetable = replace(timetable, breaks=(*past.rests, *timetable.breaks)) if past else timetable
     else:
         return schedule(plan.instance, route.terms._replace(must_drive=False), [])
     timetable = _with_old_times(plan, route, timetable, past.old) if past else timetable
@@ -50,6 +51,9 @@ def _joined(route: Resumption, past: Past, depart: float, future: Timetable | No
         travel, distance = travel + future.travel, distance + future.distance
     elif route.is_back and past.legs:
         end, finish = old.end, past.legs[0].start
+    elif route.today and not visits:  # An open route has lost all its stops, and ends where it is.
+        finish = min(position.ready, past.legs[0].arrive) if past.legs else old.finish
+        travel, distance = (position.travel, position.distance) if past.legs else (old.travel, old.distance)
     if not future and route.today:  # Its other breaks fall after its end.
         for rest in sorted(old.breaks, key=lambda rest: rest.start)[len(rests) :]:
             start = max(rest.start, finish, *(taken.finish for taken in rests))

@@ -114,7 +114,7 @@ class Load(Rule):
         fitting = (_fits(fleet.instance.demand[node], fleet.kinds[kind].capacity) for kind in kinds)
         lacking = (not has_goods(fleet.instance, fleet.kinds[kind])[node] for kind in kinds)
         if all(lacking) and any(fitting):
-            return "its goods are on no vehicle, and none can fetch them"
+            return "needs goods from the depot"
         return "too heavy"
 
 
