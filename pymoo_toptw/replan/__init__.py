@@ -9,6 +9,6 @@ Each line uses those above it:
 - `timetables` and `whole_plan` join the past and the future. `changes`, `promises` and `notices` report.
 """
 
-from .replanning import Replanning, remaining_routes, saved_now
+from .replanning import Replanning, remaining_routes
 
-__all__ = ["Replanning", "remaining_routes", "saved_now"]
+__all__ = ["Replanning", "remaining_routes"]

@@ -18,7 +18,7 @@ def changes_of(
 ) -> list[Change]:
     """List the changes to what is still to come. The past is no change, even if it was not as planned."""
     plan, changes = remainder.plan, []
-    olds = visits_by_stop([route.past and route.past.old for route in remainder.routes])
+    olds = visits_by_stop([route.past.old if route.past else None for route in remainder.routes])
     news = visits_by_stop(timetables)
     for node in {**news, **olds}:
         (k, new), (home, old) = news.get(node, (None, None)), olds.get(node, (None, None))
@@ -29,7 +29,7 @@ def changes_of(
                 "added" if not old else "dropped" if not new else "retimed" if k == home else "moved",
                 plan.instance.names[node],
                 None if plan.is_former(node) else node,
-                old_route=None if home is None else remainder.old_labels[home],
+                old_route=None if home is None else remainder.labels[home],
                 route=None if k is None else remainder.labels[k],
                 old_start=None if old is None else old.start,
                 start=None if new is None else new.start,

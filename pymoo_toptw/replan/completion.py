@@ -31,7 +31,7 @@ def completed(timetable: Timetable, instance: Instance, terms: Terms | None) -> 
 
 
 def unrounded(timetable: Timetable, instance: Instance, terms: Terms, resolution: float) -> Timetable | None:
-    """Return the timetable with the exact times that today's tables give it, if they round to the saved ones."""
+    """Return a timetable with the exact times that today's tables give it, if these round to its own."""
     saved = [timetable.depart, timetable.finish, *(rest.start for rest in timetable.breaks)]
     saved += [*(visit.start for visit in timetable.visits), *(visit.leave for visit in timetable.visits)]
     for leave_late in (False, True):

@@ -175,11 +175,12 @@ class Judge:
         at_no_cost: bool = False,
     ) -> tuple[Route, dict[int, Slot]]:
         """Narrow a route's windows to as many slots as it can keep, and return it with those."""
-        day, earliest, wanted = self.fleet.vehicles[k].day or 1, earliest_times(route).starts, {}
+        day, earliest = self.fleet.vehicles[k].day or 1, earliest_times(route).starts
+        wanted: dict[int, tuple[Window, ...]] = {}
         for j, node in enumerate(route.stops):
             slot = slots.get(node)
             if slot and slot.day in (None, day) and earliest[j] <= lenient(slot.latest):
-                wanted |= {j: windows} if (windows := slot.within(route.windows[j])) else {}
+                wanted |= {j: within} if (within := slot.within(route.windows[j])) else {}
         most = _cost(route) * (1 + 10 * CLOSE) if at_no_cost else math.inf
         kept: list[int] = []
         sure = [j for j in wanted if route.stops[j] in first]

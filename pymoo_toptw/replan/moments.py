@@ -98,8 +98,10 @@ def _check_within(now: Now, old: OldPlan) -> None:
         )
     if now.day is not None and not 1 <= now.day <= max(vehicle.day or 1 for vehicle in fleet.vehicles):
         raise ValueError(f"the plan has no day {now.day}")
-    if now.day is None and old.now is not None and now.time < old.now:
-        raise ValueError(f"{times.full(now.time)} is before {times.full(old.now)}, when the plan was made")
+    if now.day is None and old.saved.now is not None and now.time < old.saved.now:
+        raise ValueError(
+            f"{times.full(now.time)} is before {times.full(old.saved.now)}, when the plan was made"
+        )
 
 
 def _shown(times: TimeFormat, time: float) -> str:

@@ -32,15 +32,15 @@ class OldPlan:
         progress: What the table says of the visit at each node.
         timetables: The old timetable of each of today's routes, or None. Those of the vehicles that are gone
             follow them.
-        labels: What the old plan called each of these.
-        now: The time from which the old plan was planned again, if it says so.
+        gone_labels: What the old plan called each of those.
+        saved: The plan as it was read.
         last_time: When its last route ends.
     """
 
     def __init__(self, source: Source, fleet: Fleet, saved: SavedPlan) -> None:
         if saved.date and source.date and saved.date != source.date:
             raise _foreign(f"it begins on {saved.date}, and they on {source.date}. See --date")
-        self.fleet, self.now, self._resolution = fleet, saved.now, 0.0
+        self.fleet, self.saved, self._resolution = fleet, saved, 0.0
         self.times = TimeFormat(source.clock or bool(saved.clock), source.date or saved.date)
         self.warnings: list[str] = []
         numbers = _match_routes(fleet, saved)
@@ -60,7 +60,7 @@ class OldPlan:
             self.timetables.append(timetable and completed(timetable, instance, terms))
         self.instance = with_former_amounts(instance, len(fleet.instance), self.timetables)
         labels = _labels(saved)
-        self.labels = [None if number is None else labels[number] for number in numbers]
+        self.gone_labels = [labels[number] for number in numbers[len(fleet) :] if number is not None]
         self.has_days = self.times.clock and any(self.times.day(terms.opens) for terms in fleet.terms)
         self.last_time = max((timetable.finish for timetable in saved.timetables.values()), default=0.0)
         self._check_places()
@@ -80,7 +80,7 @@ class OldPlan:
         """Tell whether a time is an old one. It may lie at the very end of the tolerance."""
         return abs(time - old) <= 2 * self.tolerance(old) - self._resolution
 
-    def _renumbered(self, k: int, saved: SavedPlan, number: int, nodes: dict[int, int]) -> Timetable:
+    def _renumbered(self, k: int, saved: SavedPlan, number: int, nodes: dict[int | None, int]) -> Timetable:
         """Return a timetable in today's nodes. A depot with no name, or with that of today's, is today's."""
         timetable, terms = saved.timetables[number], self.fleet.terms[k if k < len(self.fleet) else 0]
         names = self.fleet.instance.names
@@ -88,7 +88,7 @@ class OldPlan:
         def depot(node: int, own: int | None) -> int:
             if own is not None and saved.names[node] in ("", names[own]):
                 return own
-            return nodes.get(node, terms.start)
+            return nodes.get(node, int(terms.start))
 
         reload = terms.reload and terms.reload.at
         visits = (

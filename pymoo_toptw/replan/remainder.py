@@ -38,12 +38,13 @@ class Remainder:
         self.plan, self.now, m = plan, now, len(plan.fleet)
         days = [vehicle.day for vehicle in plan.fleet.vehicles]
         days += [timetable.day for timetable in plan.timetables[m:] if timetable]
-        routes = [(resume(plan, k, now.on(day)), plan.labels[k]) for k, day in enumerate(days)]
-        routes[m:] = sorted(routes[m:], key=lambda each: not _has_visits(each[0]))
-        self.routes, self.old_labels = [route for route, _ in routes], [label for _, label in routes]
+        routes = [resume(plan, k, now.on(day)) for k, day in enumerate(days)]
+        gone = sorted(
+            zip(routes[m:], plan.gone_labels, strict=True), key=lambda each: not _has_visits(each[0])
+        )
+        self.routes = [*routes[:m], *(route for route, _ in gone)]
         self.owners = [self._owner(route) for route in self.routes if route.today or _has_visits(route)]
-        self.labels = route_labels(self.owners)
-        self.labels[m:] = [label or "" for label in self.old_labels[m:]]
+        self.labels = [*route_labels(self.owners)[:m], *(label for _, label in gone)]
         self.ties = Ties(plan, self.routes, self.labels)
         closed = {*self.ties.ruled_out, *self.ties.begun}
         self.stops = frozenset(node for node in plan.fleet.customers if node not in closed)

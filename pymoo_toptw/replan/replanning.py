@@ -1,7 +1,8 @@
 """One task of planning again, from the user's arguments to the new plan."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any
 
 from ..algorithms import Anytime
@@ -114,14 +115,10 @@ class Replanning:
         for warning in map(Message, checked.warnings):
             if warning.code == "limit_overrun":
                 raise ValueError(Message(str(warning), **warning.where))
+        given = plan.saved.whole
+        if given and (given.now, given.names) == (checked.now, checked.names) and not checked.changes:
+            return replace(checked, changes=given.changes, broken_promises=given.broken_promises)
         return checked
-
-
-def saved_now(source: Source, old: Any, encoding: str | None = None) -> float | None:
-    """Return the time from which a plan was planned again, if it was and its format tells."""
-    with suppress(ValueError):
-        return read_saved(old, source.date, encoding).now
-    return None
 
 
 def remaining_routes(source: Source, fleet: Fleet, old: Any, encoding: str | None = None) -> Routes:

@@ -57,7 +57,7 @@ def resume(plan: OldPlan, k: int, now: float) -> Resumption:
         assert old is not None
         profile = old.profile if old.profile in plan.instance.profiles else None
         route = Resumption(None, Terms(old.start, old.end, profile=profile), now)
-    past = route.past = old and past_of(plan, old, route.terms, now)
+    past = route.past = None if old is None else past_of(plan, old, route.terms, now)
     if past is None or past.depart is None:
         route.onward = route.today and _from_its_depot(plan, route, route.today)
         return route

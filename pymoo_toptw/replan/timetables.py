@@ -45,8 +45,8 @@ def _joined(route: Resumption, past: Past, depart: float, future: Timetable | No
         for first in future.visits[:1]:
             is_there = position.has_arrived and first.node == past.legs[0].node
             arrive = past.legs[0].arrive if is_there else first.arrive
-            legs = {"travel": position.travel + first.travel, "distance": position.distance + first.distance}
-            visits += [replace(first, arrive=arrive, wait=first.start - arrive, **legs), *future.visits[1:]]
+            first = replace(first, arrive=arrive, travel=position.travel + first.travel)
+            visits += [replace(first, distance=position.distance + first.distance), *future.visits[1:]]
         end, finish, rests = future.end, future.finish, [*rests, *route.overdue, *future.breaks]
         travel, distance = travel + future.travel, distance + future.distance
     elif route.is_back and past.legs:
@@ -93,6 +93,9 @@ def _with_old_times(plan: OldPlan, route: Resumption, new: Timetable, old: Timet
     future = zip(new.visits[begun:], before[begun:], strict=True)
     visits = [*new.visits[:begun], *(snapped(*both, "arrive", "start", "leave", "travel") for both in future)]
     new = replace(snapped(new, old, "depart", "finish", "travel"), visits=tuple(visits))
+    if same_route and math.isclose(new.distance, old.distance):
+        legs = (replace(visit, distance=was.distance) for visit, was in zip(visits, before, strict=True))
+        visits, new = list(legs), replace(new, distance=old.distance)
     if times(new) == times(old) and _may_keep_breaks(plan, route, new, old):
         visits = [replace(visit, arrive=was.arrive) for visit, was in zip(visits, before, strict=True)]
         new = replace(new, breaks=old.breaks)

@@ -13,11 +13,11 @@ from ..model.reasons import why_left_out
 from ..model.rules import Route, Usage
 from ..model.rules.costs import rounded, summed_costs
 from ..model.rules.groups import shortfalls
-from .judge import Judge
-from .repair import Routes
 from .changes import changes_of
+from .judge import Judge
 from .notices import notices
 from .promises import broken_promises
+from .repair import Routes
 from .search import kept_slots, narrowed
 from .timetables import whole_timetable
 

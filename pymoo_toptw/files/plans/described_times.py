@@ -11,7 +11,7 @@ from .timed_rows import NO_TIMES, TimedRow
 
 # A route's title is such as "Anna, day 2, Tue 05 May 2026" or "Route 3". Each of its parts may be missing.
 _TITLE = re.compile(
-    r"(?:Route \d+|(?P<vehicle>.*?))(?:(?:^Day|, day) (?P<day>\d{1,3}))?"
+    r"(?:Route \d+|Vehicle \d+|(?P<vehicle>.*?))(?:(?:^Day|, day) (?P<day>\d{1,3}))?"
     r"(?:, day (?P<shown_day>\d{1,3})|, \w+ (?P<date>\d\d \w+ \d{4}))?",
     re.DOTALL,
 )

@@ -63,6 +63,7 @@ def _of_plan(plan: Plan, clock: bool | None, date: datetime.date | None) -> Save
         clock,
         date,
         now=None if plan.now is None else checks.number("its now", plan.now),
+        whole=plan,
     )
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from ...model import Rest, Timetable, Visit
+from ...model import Plan, Rest, Timetable, Visit
 from ..sources.grid import Grid
 from ..tables.headings import key
 from ..tables.table import Table
@@ -39,6 +39,7 @@ class SavedPlan:
         date: Its first day, if it says so.
         now: The time from which it was planned again, if it says so.
         resolution: The unit to which its times are rounded, or 0.
+        whole: The plan itself, if the format holds all of it.
     """
 
     timetables: dict[int, Timetable]
@@ -47,6 +48,7 @@ class SavedPlan:
     date: datetime.date | None = None
     now: float | None = None
     resolution: float = 0.0
+    whole: Plan | None = None
 
 
 def from_timed_rows(grid: Grid, first: datetime.date | None, is_brief: bool = False) -> SavedPlan:
