@@ -84,9 +84,8 @@ class Inputs:
 
     def saved_now(self, source: Source, plan: Any) -> float | None:
         """Return the time from which a plan was planned again, if it was and its format tells."""
-        if isinstance(plan, Plan) or (
-            is_path(plan) and os.path.isfile(plan)
-        ):  # A pipe can be read only once.
+        # A pipe can be read only once, so it is left to `routes`.
+        if isinstance(plan, Plan) or (is_path(plan) and os.path.isfile(plan)):
             with suppress(ValueError):  # Other layouts have no times, and `routes` reports what is faulty.
                 return read_saved(plan, source.date, self.encoding).now
         return None
@@ -98,9 +97,8 @@ class Inputs:
         self.caller.warn(listed, "doubtful_input")
 
     def _check_vehicles(self) -> None:
-        if (
-            isinstance(self.vehicles, Integral) and "m" not in self.options
-        ):  # It is a count, as in --vehicles 3.
+        # A number counts the vehicles, as in --vehicles 3.
+        if isinstance(self.vehicles, Integral) and "m" not in self.options:
             self.options["m"], self.vehicles = self.vehicles, None
         if isinstance(self.vehicles, Vehicle):
             self.vehicles = [self.vehicles]

@@ -125,7 +125,7 @@ class Run:
             return view, self.outputs.save(view, extra)
 
     def reply(self, plan: Plan, extra: dict[str, Any]) -> dict[str, Any]:
-        """Return what `solve` returned in the layout that the option `reply` asks for."""
+        """Return the result of `solve` in the layout that the option `reply` asks for."""
         return vroom_reply(self.source, plan, loading=self._loading_seconds, solving=extra["seconds"])
 
     def _check_combinations(self) -> None:
