@@ -68,7 +68,7 @@ def source_keys(source: Source) -> dict[str, Any]:
 def as_csv(view: PlanView) -> str:
     headings = kept_headings(view)
     rows = [
-        _fields(view, row)
+        with_load_columns(view, _fields(view, row))
         | _route_totals(view, row)
         | {headings[h]: text for h, text in view.kept_cells(row).items()}
         for row in view.rows
@@ -79,16 +79,31 @@ def as_csv(view: PlanView) -> str:
     text = io.StringIO()
     text.write("\ufeff")  # Without a byte-order mark, Excel assumes the local code page.
     # The reader of plans skips the kept columns by their place between "reason" and "format".
-    columns = [*COLUMNS[:-1], *headings.values(), "format", *filter(filled.__contains__, OPTIONAL_COLUMNS)]
+    columns = [
+        *COLUMNS[:-1],
+        *headings.values(),
+        "format",
+        *filter(filled.__contains__, _optional_columns(view)),
+    ]
     writer = csv.DictWriter(text, columns, extrasaction="ignore")
     writer.writeheader()
     writer.writerows({key: _cell(value) for key, value in row.items()} | {"format": FORMAT} for row in rows)
     return text.getvalue()
 
 
+def with_load_columns(view: PlanView, fields: dict[str, Any]) -> dict[str, Any]:
+    """Give each dimension of a row's load a column of its own."""
+    return fields | view.by_dimension("load", fields["load"]) if "load" in fields else fields
+
+
+def _optional_columns(view: PlanView) -> list[str]:
+    loads = list(view.by_dimension("load", None))
+    return [column for name in OPTIONAL_COLUMNS for column in (loads if name == "load" else [name])]
+
+
 def kept_headings(view: PlanView) -> dict[str, str]:
     """Return the CSV's heading for each kept column. One that is already taken gets " (input)"."""
-    taken, headings = {*COLUMNS, *OPTIONAL_COLUMNS, "number"}, {}
+    taken, headings = {*COLUMNS, *OPTIONAL_COLUMNS, *_optional_columns(view), "number"}, {}
     for heading in view.source.columns:
         text = name_cell(heading)
         while text.strip().casefold() in taken:

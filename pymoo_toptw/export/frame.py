@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..files import Source
 from ..model import Instance, Plan
-from .formats import kept_headings, row_fields
+from .formats import kept_headings, row_fields, with_load_columns
 from .labels import TimeFormat
 from .plan_view import PlanView
 from .rows import Row
@@ -40,7 +40,7 @@ def to_frame(instance: Instance | Source, plan: Plan, rows: str = "visits") -> "
         raise ImportError("a DataFrame needs pandas: pip install 'pymoo-toptw[pandas]'") from None
     view = PlanView.of(instance, plan)
     chosen = [row for row in view.rows if KINDS[rows] in (None, row.kind)]
-    records = [row_fields(view, row) | {"travel": row.travel} for row in chosen]
+    records = [with_load_columns(view, row_fields(view, row)) | {"travel": row.travel} for row in chosen]
     columns = {}
     for name in _column_names(view, rows):
         values, dtype = _typed(name, [record.get(name) for record in records], view)
@@ -56,7 +56,11 @@ def _column_names(view: PlanView, rows: str) -> list[str]:
     if rows == "unvisited":
         return [*stop, "prize", *pair, "reason"]
     route = ["route", "vehicle", *["vehicle_id"] * bool(view.source.vehicle_ids), "day"]
-    measures = dict.fromkeys(["travel", *view.measures])
+    measures = [
+        column
+        for measure in dict.fromkeys(["travel", *view.measures])
+        for column in (view.by_dimension("load", None) if measure == "load" else [measure])
+    ]
     visit = ["number", *stop, "arrive", "wait", "start", "leave", "prize", *measures, *pair]
     return [*route, *visit] if rows == "visits" else [*route, "kind", *visit, "reason"]
 

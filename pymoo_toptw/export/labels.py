@@ -5,6 +5,8 @@ import math
 import re
 from dataclasses import dataclass
 
+from ..model.rules.goods import Amount, parts_of
+
 DAY = 1440  # In minutes.
 
 # This matches control codes, line separators, direction overrides, and what UTF-8 or XML cannot encode.
@@ -34,6 +36,11 @@ def exact(value: float) -> str:
 def brief(value: float) -> str:
     """Format a number to two decimals, or to three significant digits if it is below 1."""
     return exact(round(value, 2)) if abs(value) >= 1 else f"{value:.3g}"
+
+
+def brief_load(load: Amount) -> str:
+    """Format a load as `brief` does. One in several dimensions reads 40/1.5."""
+    return "/".join(map(brief, parts_of(load)))
 
 
 def money(value: float) -> str:

@@ -21,6 +21,7 @@ from ..model.checks import Floats
 from ..model.plan import Usage
 from ..model.rules import Route, lenient
 from ..model.rules.distance import leg_distances
+from ..model.rules.goods import Amount, parts_of
 from ..model.vehicle import Terms
 from .labels import TimeFormat, printable
 from .people import people
@@ -149,7 +150,7 @@ class PlanView:
         shown = {
             "travel": self.instance.traffic is not None,
             "distance": self.has_distance,
-            "load": any(row.load for row in rows) and not self._lacks_loads,
+            "load": any(any(parts_of(row.load)) for row in rows) and not self._lacks_loads,
             "late": any(row.late for row in rows),
             "late_cost": any(row.late_cost for row in rows),
         }
@@ -173,6 +174,8 @@ class PlanView:
     @property
     def _lacks_loads(self) -> bool:
         """Whether an earlier release saved the plan, which then has no load after any visit."""
+        if self.instance.n_dimensions > 1:
+            return False
         firsts = ((t.start_load, t.visits[0]) for t in self.plan.timetables if t.visits)
         demand = self.instance.demand
         return any(not first.load and load > lenient(demand[first.node]) for load, first in firsts)
@@ -228,6 +231,12 @@ class PlanView:
         """Return the pickup and the delivery of each pair on route k."""
         partners = ((row.node, row.partner) for row in self.routes[k] if row.partner is not None)
         return [[a, b] for a, b in partners if a is not None and self.pair_roles[a][0] == "pickup"]
+
+    def by_dimension(self, name: str, load: Amount | None) -> dict[str, float | None]:
+        """Return a load under its name, or with several dimensions under `name[0]`, `name[1]` and so on."""
+        count = self.instance.n_dimensions
+        names = [name] if count == 1 else [f"{name}[{k}]" for k in range(count)]
+        return dict(zip(names, load if isinstance(load, tuple) else [load] * count, strict=True))
 
     def stop_id(self, node: int | None) -> Id | None:
         ids = self.source.stop_ids

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from ..model import Timetable
+from ..model.rules.goods import Amount
 from ..model.timetable import Rest
 
 _OF_VISITS = (
@@ -47,7 +48,7 @@ class Row:
     break_time: float = 0
     travel: float | None = None
     distance: float | None = None
-    load: float | None = None
+    load: Amount | None = None
     late: float = 0
     late_cost: float = 0
     partner: int | None = None

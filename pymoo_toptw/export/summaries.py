@@ -1,6 +1,7 @@
 """Sum up a route or a plan in words, in the same way for every output."""
 
 import math
+import re
 from collections import defaultdict
 
 from ..model import Plan, Timetable
@@ -22,7 +23,7 @@ def route_summary(view: PlanView, k: int) -> str:
     driven |= {entry.rule: limit_use(view, entry) for entry in usage if entry.rule in driven}
     parts += [*driven.values(), *(limit_use(view, entry) for entry in usage if entry.rule not in driven)]
     limited = {entry.resource for entry in usage if entry.rule is None}
-    used = {"demand": timetable.load, **timetable.used}
+    used = {**view.by_dimension("demand", timetable.load), **timetable.used}
     parts += [
         f"{resource(name)} {brief(total)}" for name, total in used.items() if total and name not in limited
     ]
@@ -41,7 +42,8 @@ def cost_by_kind(payer: Plan | Timetable) -> str:
 
 
 def resource(name: str | None) -> str:
-    return "duration" if name is None else "load" if name == "demand" else printable(name)
+    """Return what outputs call a resource: "load" for the demand, and "load[1]" for a dimension of it."""
+    return "duration" if name is None else printable(re.sub(r"^demand(?=(\[\d+\])?$)", "load", name))
 
 
 def limit_use(view: PlanView, usage: Usage) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..model.plan import FORMAT
 from . import summaries, wording
-from .labels import brief, exact
+from .labels import brief_load, exact
 from .plan_view import PlanView
 
 
@@ -44,7 +44,7 @@ def _visit_remarks(view: PlanView, k: int) -> Iterator[str]:
     rows = view.routes[k]
     for measure in (measure for measure in ("travel", "distance", "load") if measure in view.measures):
         values = (value for row in rows if (value := getattr(row, measure)) is not None)
-        yield f"{measure.capitalize()} {k + 1}: {' '.join(map(brief, values))}"
+        yield f"{measure.capitalize()} {k + 1}: {' '.join(map(brief_load, values))}"
     if late := [f"{row.node} is {wording.details(view, row)['late']}" for row in rows if row.late]:
         yield f"Late {k + 1}: {'; '.join(late)}"
     if pairs := view.pairs(k):

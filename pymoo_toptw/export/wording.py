@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from ..model.checks import Window
-from .labels import DAY, brief, exact, money, printable
+from ..model.rules.goods import parts_of
+from .labels import DAY, brief, brief_load, exact, money, printable
 from .plan_view import PlanView
 from .rows import Row
 
@@ -50,7 +51,7 @@ def measure_cells(view: PlanView, row: Row) -> dict[str, str]:
     formats: dict[str, tuple[str, Callable[[float], str]]] = {
         "travel": ("travel", view.times.span),
         "distance": (view.source.distance_unit or "distance", "{:.2f}".format),
-        "load": ("load", brief),
+        "load": ("load", brief_load),
         "late": ("late", lambda late: view.times.delay(late) if late else ""),
         "late_cost": ("cost", lambda cost: money(cost) if cost else ""),
     }
@@ -75,14 +76,14 @@ def details(view: PlanView, row: Row) -> dict[str, str]:
     if row.partner is not None and row.node is not None:
         role, number = view.pair_roles[row.node]
         load = view.instance.pairs[number - 1].load
-        words = [role, f"of {brief(load)}" * bool(load), "for" if role == "pickup" else "from"]
+        words = [role, f"of {brief_load(load)}" * any(parts_of(load)), "for" if role == "pickup" else "from"]
         phrases["pair"] = " ".join([*filter(None, words), name(view, row.partner)])
     if row.travel is not None and {"travel", "distance"} & set(measures):
         phrases["leg"] = f"travel {view.times.span(row.travel)}"
         if row.distance is not None and "distance" in measures:
             phrases["leg"] += f", distance {length(view, row.distance)}"
     if row.load is not None and "load" in measures:
-        phrases["load"] = f"leaves with {brief(row.load)}"
+        phrases["load"] = f"leaves with {brief_load(row.load)}"
     return phrases
 
 

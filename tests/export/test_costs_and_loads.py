@@ -1,20 +1,24 @@
 """Costs, distances, loads, reloads, pairs and lateness in each format. `courier` has the times by hand."""
 
 import csv
+import datetime
 import json
+import math
 from pathlib import Path
 
 import gpxpy
 import pytest
 import vrplib
+from matplotlib.figure import Figure
 
-from pymoo_toptw import Costs, Instance, Plan, Traffic, Vehicle
+from pymoo_toptw import Costs, Instance, Pair, Plan, Traffic, Vehicle
 from pymoo_toptw.cli.report import print_plan
-from pymoo_toptw.export import read_routes, write_plan
+from pymoo_toptw.export import read_routes, to_frame, write_plan
 from pymoo_toptw.export.plan_view import PlanView
 from pymoo_toptw.export.writing import SUFFIXES
-from pymoo_toptw.files import load
+from pymoo_toptw.files import Source, load
 from pymoo_toptw.model import Fleet
+from pymoo_toptw.plots import plot_timetable
 
 
 @pytest.fixture
@@ -189,3 +193,45 @@ def test_what_a_vehicle_pays_per_visit(town, tmp_path, suffix, text):
         write_plan(town, plan, path, geographic=True)
     assert text in (tmp_path / f"plan{suffix}").read_text(encoding="utf-8")
     assert next(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))["cost_visits"] == "1.5"
+
+
+@pytest.fixture
+def parcels():
+    """The van has 40 kg and 1.5 m3 for A, and takes 5 kg and 3 m3 from B to C. Only kg are limited."""
+    instance = Instance(
+        names=["Hub", "A", "B", "C"],
+        prize=[0, 1, 1, 1],
+        coords=[(8 + k / 100, 47) for k in range(4)],
+        demand=[(0, 0), (40, 1.5), (0, 0), (0, 0)],
+        pairs=[Pair(2, 3, load=(5, 3))],
+        vehicles=[Vehicle(capacity=(100, math.inf)), Vehicle(capacity=(1, 1))],
+    )
+    source = Source(instance, clock=True, geographic=True, date=datetime.date(2026, 5, 4))
+    return source, Plan.from_routes(Fleet(instance), [[2, 1, 3], []])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "text"),
+    [
+        (".json", '"load": [45.0, 4.5]'),
+        (".geojson", '"load": [45.0, 4.5]'),
+        (".csv", ",45,4.5,"),
+        (".sol", "Load 1: 40/1.5 45/4.5 5/3 0/0"),
+        (".html", "pickup of 5/3 for C"),
+        (".gpx", "leaves with 45/4.5"),
+        (".ics", "45/4.5"),
+    ],
+)
+def test_loads_in_several_dimensions(parcels, tmp_path, suffix, text):
+    write_plan(*parcels, path := tmp_path / f"plan{suffix}")
+    assert text in path.read_text(encoding="utf-8").replace("\n ", "")
+    assert read_routes(parcels[0].instance, path)[0] == [2, 1, 3]
+
+
+def test_loads_in_several_dimensions_on_the_terminal_in_a_frame_and_in_a_picture(parcels, capsys):
+    print_plan(PlanView(*parcels))
+    printed = capsys.readouterr().out
+    assert "load[0] 45 of 100, load[1] 1.5" in printed and "45/4.5" in printed
+    assert to_frame(*parcels)[["load[0]", "load[1]"]].to_numpy().tolist() == [[45, 4.5], [5, 3], [0, 0]]
+    ax = plot_timetable(*parcels, Figure().subplots())
+    assert any("load 45/4.5" in label.get_text() for label in ax.get_yticklabels())

@@ -239,9 +239,10 @@ def test_with_any_rules_the_plan_is_right_and_so_are_its_json_and_frames(seed, b
     instance = derived(**arguments)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
-        plan = solve(instance, vehicles=vehicles, balance=balance, **QUICK)
+        plan = solve(instance, vehicles=vehicles, balance=balance, out=["p.csv", "p.sol", "p.html"], **QUICK)
     assert plan.profit == pytest.approx(mixed.score(case, plan.routes).profit)
     assert_valid(json.loads(plan.to_json()))
+    assert all(read_routes(plan.source.instance, path) == plan.routes for path in ("p.sol", "p.html"))
     visits, unvisited = plan.to_frame(), plan.to_frame("unvisited")
     assert sorted([*visits["node"], *unvisited["node"]]) == sorted(case.customers)
     assert visits["prize"].sum() == pytest.approx(plan.prize)
