@@ -25,6 +25,8 @@ class Day:
     """A case with one of its feasible plans, and a time. Its days share their times."""
 
     def __init__(self, seed, best=False):
+        while mixed.solved(seed % 400).volumes:
+            seed += 1
         self.case, self.rng = mixed.solved(seed % 400), random.Random(seed)
         case, rng = self.case, self.rng
         self.fleet, self.plans = Fleet(**mixed.arguments(case)), mixed.plans(case, cheapest=True)
