@@ -99,6 +99,15 @@ def test_warnings_are_data_and_still_text(toptw):
     assert [each["message"] for each in plan["warning_details"]] == plan["input_warnings"] + plan["warnings"]
 
 
+def test_a_warning_about_the_fleet_or_the_matrix_names_that_file(toptw):
+    names = ["Hotel", "Museum", "Park", "Bar", "Island"]
+    rows = [["km", *names], *([name, *("01"[name != other] for other in names)] for name in names)]
+    files = {"team_csv": "name,start,end\nAl,9,12\n", "m_csv": "\n".join(map(",".join, rows))}
+    plan = toptw(f"solve stops.csv --fleet team.csv --matrix m.csv {QUICK}", **files).json
+    named = {(each["file"], each.get("option")) for each in plan["warning_details"]}
+    assert {("team.csv", "--fleet"), ("m.csv", "--matrix")} <= named
+
+
 def test_a_warning_on_many_cells_lists_them_all(toptw):
     table = "name,x,y,prize,hours\nHub,0,0,0,8:00-18:00\n" + "".join(
         f"S{k},{k},0,1,9:00-9:00\n" for k in range(5)

@@ -13,12 +13,12 @@ import numpy as np
 from ...model import checks
 from ...model.checks import Floats
 from ..contents import Contents
-from ..messages import prefix_errors, row_place
+from ..messages import located, prefix_errors, row_place
 from ..options import Options
 from ..sources.delimited import split_rows
 from ..sources.grid import Row
 from ..sources.records import as_cell
-from ..sources.text import decode, read_bytes
+from ..sources.text import FilePath, decode, read_bytes
 from ..sources.workbook import is_workbook, read_sheets
 from ..values.durations import MINUTES_PER
 from .bulk import Line, LongRow, parse_json, python_cells, read_lines, unparsed_cells
@@ -36,19 +36,22 @@ DELIMITERS = "\t;|,"  # In order of precedence. A text with none of them is spli
 
 def read_matrices(contents: Contents, request: Request) -> Matrices:
     """Read the source that the option `matrix` or `distances` names."""
-    source = getattr(request.options, request.option)
-    if not isinstance(source, str | os.PathLike):
-        with prefix_errors(request.option, option=request.option):
-            return _from_python(source, contents, request)
-    with prefix_errors(
-        f"the {request.option} {os.fspath(source)}", file=os.fspath(source), option=request.option
-    ):
-        data = read_bytes(source, MAX_BYTES)
-        if is_workbook(data):
-            return Matrices(_from_workbook(data, contents, request))
-        text = decode(data, request.options.encoding, contents.notes)
-        del data
-        return _from_json(text, contents, request) or Matrices(_from_text(text, contents, request))
+    source, earlier = getattr(request.options, request.option), len(contents.warnings)
+    file = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    where = {"file": file, "option": request.option}
+    with prefix_errors(request.option if file is None else f"the {request.option} {file}", "", **where):
+        matrices = (_from_python if file is None else _from_file)(source, contents, request)
+    contents.warnings[earlier:] = located(contents.warnings[earlier:], "", "", **where)
+    return matrices
+
+
+def _from_file(path: FilePath, contents: Contents, request: Request) -> Matrices:
+    data = read_bytes(path, MAX_BYTES)
+    if is_workbook(data):
+        return Matrices(_from_workbook(data, contents, request))
+    text = decode(data, request.options.encoding, contents.notes)
+    del data
+    return _from_json(text, contents, request) or Matrices(_from_text(text, contents, request))
 
 
 def submatrix(values: Floats, rows: list[int], columns: list[int]) -> Floats:
