@@ -4,7 +4,7 @@
 
 VROOM runs at exploration level 5 until it ends by itself. Both replies are checked by vroom_judge.py, and
 ranked by VROOM's goals: the most priority, then the fewest unassigned tasks, then the least cost. The times
-run from the request to the reply. `--keep FOLDER` saves the requests and VROOM's replies, and uses them again.
+run from the request to the reply. `--keep FOLDER` saves the requests and VROOM's replies for the next run.
 """
 
 import argparse
