@@ -38,7 +38,8 @@ class RouteWriter:
     """Writes the routes of plans for one request."""
 
     def __init__(self, request: Request, instance: Instance) -> None:
-        self.request, self.instance, self.origin = request, instance, time_axis(request).origin
+        self.request, self.instance = request, instance
+        self.has_times, self.origin = time_axis(request)
         self.has_distances = all(map(self._knows_distances, request.vehicles, instance.vehicles))
 
     def route(self, entry: FleetEntry, vehicle: Vehicle, timetable: Timetable) -> Json:
@@ -46,17 +47,14 @@ class RouteWriter:
         stops = self._stops(entry, vehicle, timetable)
         steps = self._steps(entry, tasks, stops)
         totals = {key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")}
-        legs = [stop.leg for stop in stops if not isinstance(stop.what, DriverBreak)]
-        rates, duration = entry.rates, steps[-1]["duration"]
-        travel_cost = rates.per_hour * duration / 3600 + rates.per_km * steps[-1].get("distance", 0) / 1000
-        task_cost = rates.per_task_hour * (totals["setup"] + totals["service"]) // 3600
+        task_cost = entry.rates.per_task_hour * (totals["setup"] + totals["service"]) // 3600
         return {
             "vehicle": entry.id,
-            "cost": int(rates.fixed + _rounded(travel_cost) + sum(leg.cost for leg in legs) + task_cost),
+            "cost": entry.rates.fixed + self._travel_cost(entry, vehicle, stops, steps[-1]) + task_cost,
             **described(entry.description),
             **self.amounts(tasks),
             **totals,
-            "duration": duration,
+            "duration": steps[-1]["duration"],
             "priority": sum(task.priority for task in tasks),
             **({"distance": steps[-1]["distance"]} if self.has_distances else {}),
             "steps": steps,
@@ -68,6 +66,15 @@ class RouteWriter:
         delivery = self._total([task.delivery for task in tasks])
         pickup = self._total([task.pickup for task in tasks])
         return {"delivery": delivery, "amount": list(delivery), "pickup": pickup} if delivery else {}
+
+    def _travel_cost(self, entry: FleetEntry, vehicle: Vehicle, stops: Sequence[_Stop], end: Json) -> int:
+        """VROOM prices the seconds that it reports, but in a request without times the exact ones."""
+        legs, rates = [stop.leg for stop in stops if not isinstance(stop.what, DriverBreak)], entry.rates
+        cost = sum(leg.cost for leg in legs) + rates.per_km * end.get("distance", 0) / 1000
+        if self.has_times:
+            return _rounded(cost + rates.per_hour * end["duration"] / 3600)
+        seconds = sum(leg.ticks for leg in legs) / TICKS * vehicle.speed_factor / entry.speed_factor
+        return math.floor(cost + rates.per_hour * seconds / 3600 + NOISE)
 
     def _total(self, amounts: Sequence[Sequence[float]]) -> list[float]:
         return [sum(each[k] for each in amounts if each) for k in range(self.request.dimensions)]
@@ -143,7 +150,7 @@ class RouteWriter:
             duration, on_leg = duration + arrival - leaves, on_leg + arrival - leaves
             if isinstance(what := stop.what, DriverBreak):
                 head = {"type": "break", **described(what.description), "id": what.id}
-                distance = metres + stop.leg.metres * min(1, on_leg * TICKS / max(1, stop.leg.ticks))
+                distance = metres + stop.leg.metres * min(1, on_leg / max(1, stop.leg.ticks // TICKS))
             else:
                 head = {"type": "end"} | located(entry.end or tasks[-1].location)
                 distance = metres = metres + stop.leg.metres
