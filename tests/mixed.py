@@ -17,6 +17,7 @@ from mixed_judge import judge, may_begin, missed, shares, step_of, stops_of
 from mixed_times import ALWAYS, arrival, start_within, windows_of
 
 import pymoo_toptw as package
+from pymoo_toptw.model import Handling
 
 
 class Score(NamedTuple):
@@ -179,6 +180,7 @@ def _vehicle(case, van, units):
     rates = van.per_distance / length, van.per_travel / unit, van.per_duration / unit
     same = ("start", "end", "skills", "name", "day", "must_drive", "profile")
     capacities = [np.inf if most is None else most for most in (van.capacity, van.volume)]
+    times = ({node: time * unit for node, time in pairs} for pairs in (van.extra, van.setup))
     return package.Vehicle(
         capacity=capacities if case.volumes else van.capacity,
         shift=units.clock(van.shift),
@@ -188,7 +190,8 @@ def _vehicle(case, van, units):
         max_distance=_scaled(van.max_distance, length),
         speed_factor=van.speed_factor / units.pace,
         limits=dict(van.limits),
-        costs=package.Costs(van.fixed, *rates, overtime, dict(van.per_visit)),
+        costs=package.Costs(van.fixed, *rates, overtime, dict(van.per_visit), van.per_setup / unit),
+        handling=Handling(*times, [van.site]),
         reload=van.reload and package.Reload(van.reload[0], van.reload[1] * unit, van.reload[2]),
         **{name: getattr(van, name) for name in same},
     )

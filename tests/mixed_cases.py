@@ -12,12 +12,12 @@ WORKDAY = frozenset({"windows", "skills", "load", "limits", "breaks", "duration"
 PROFIT = frozenset({"profiles", "distance", "costs"})
 TOGETHER = frozenset({"groups", "pairs", "after", "returns", "reloads"})
 CLOCK = frozenset({"lateness", "traffic"})
-RULES = WORKDAY | PROFIT | TOGETHER | CLOCK
+RULES = WORKDAY | PROFIT | TOGETHER | CLOCK | {"handling"}
 
 
 def random_case(rng, allowed=RULES):
     """Return a case with some of the allowed rules. Its `rules` are those that were drawn."""
-    on = _some_rules(rng, allowed)
+    on = _some_rules(rng, allowed - {"handling"})
     n, days = rng.choice([4, 5, 6, 6, 7, 7, 7, 7]), rng.random() < 0.4
     case = SimpleNamespace(rules=on, **_nodes(rng, n, on, days), **_roads(rng, n, on))
     vans = [_van(rng, case, on, days) for _ in range(rng.choice([1, 1, 2, 2, 3]))]
@@ -35,6 +35,8 @@ def random_case(rng, allowed=RULES):
     _add_visit_costs(random.Random(repr(case.prize)), case)
     _add_break_windows(random.Random(repr(case.service)), case)
     _add_volumes(random.Random(repr(case.demand)), case)
+    if "handling" in allowed:
+        _add_handling(random.Random(repr(case.travel)), case)
     stuck = any(judge(case, van, ()) is None for van in case.vehicles)
     return random_case(rng, allowed) if stuck else case
 
@@ -186,6 +188,19 @@ def _add_volumes(rng, case):
         case.volumes = SimpleNamespace(customers=case.customers, demand=demand, returns=returns, pairs=pairs)
         volumes = {van: rng.choice([4, 5, 6, 8, None]) for van in case.vehicles}
         case.vehicles = [van._replace(volume=volumes[van]) for van in case.vehicles]
+
+
+def _add_handling(rng, case):
+    def times():
+        return tuple((n, rng.randint(1, 6)) for n in case.customers if rng.random() < 0.5)
+
+    if rng.random() < 0.2:
+        case.rules |= {"handling"}
+        site = tuple(node for node in range(len(case.prize)) if rng.random() < 0.6)
+        for k, van in enumerate(case.vehicles):
+            extra, setup = rng.choice([(times(), ()), ((), times()), (times(), times())])
+            per_setup = rng.choice([0, 0.5]) * ("costs" in case.rules)
+            case.vehicles[k] = van._replace(extra=extra, setup=setup, site=site, per_setup=per_setup)
 
 
 def _group(rng, case):

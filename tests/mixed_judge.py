@@ -10,7 +10,7 @@ from mixed_times import Hours, Step, times_of
 class Van(NamedTuple):
     """A vehicle. `volume` is its capacity for the case's `volumes`, a second dimension of the loads.
 
-    `limits` and `per_visit` hold pairs, and `reload` is (at, duration, times).
+    `limits` and the amounts by node hold pairs, and `reload` is (at, duration, times).
     """
 
     start: int = 0
@@ -36,6 +36,10 @@ class Van(NamedTuple):
     overtime: tuple = ()
     per_visit: tuple = ()
     reload: tuple | None = None
+    extra: tuple = ()
+    setup: tuple = ()
+    site: tuple = ()  # The nodes that share one location.
+    per_setup: float = 0
 
 
 class Verdict(NamedTuple):
@@ -79,7 +83,8 @@ def judge(case, van, route):
         "travel": van.per_travel * times.travel,
         "duration": van.per_duration * duration,
         "overtime": sum(rate * max(0, duration - after) for after, rate in van.overtime),
-        "visits": sum(amount for node, amount in van.per_visit if node in stops),
+        "visits": sum(amount for node, amount in van.per_visit if node in stops)
+        + van.per_setup * sum(_setup(van, a, b) for a, b in _arcs(van, route)),
         "lateness": times.lateness,
     }
     prize, paid = sum(case.prize[node] for node in stops), {kind: c for kind, c in costs.items() if c}
@@ -187,7 +192,12 @@ def step_of(case, van, origin, target):
     if target not in case.customers:
         return Step(leg, road, case.windows[target], van.reload[1] if van.reload else 0)
     late = () if case.due[target] is None else (case.due[target], case.late_cost[target])
-    return Step(leg, road, case.windows[target], case.service[target], *late)
+    service = case.service[target] + dict(van.extra).get(target, 0) + _setup(van, origin, target)
+    return Step(leg, road, case.windows[target], service, *late)
+
+
+def _setup(van, origin, target):
+    return 0 if origin in van.site and target in van.site else dict(van.setup).get(target, 0)
 
 
 def steps_of(case, van, route):

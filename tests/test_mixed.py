@@ -128,8 +128,10 @@ def without(case, rule):
             "per_duration": 0,
             "overtime": (),
             "per_visit": (),
+            "per_setup": 0,
         },
         "reloads": {"reload": None},
+        "handling": {"extra": (), "setup": ()},
     }
     vehicles = [van._replace(**of_van.get(rule, {})) for van in case.vehicles]
     return mixed.with_verdicts(SimpleNamespace(**vars(case) | of_case.get(rule, {}) | {"vehicles": vehicles}))

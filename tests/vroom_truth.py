@@ -2,7 +2,7 @@
 
 import math
 import random
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 
 ALWAYS = [[0, math.inf]]
 PLACES = 4  # So few that tasks often share a location, with each other and with a depot.
@@ -23,7 +23,17 @@ def random_request(seed, tasks=4):
 
 
 FEATURES = (
-    *("shipments", "windows", "shifts", "timestamps", "amounts", "pickups", "dimensions", "skills", "priorities"),
+    *(
+        "shipments",
+        "windows",
+        "shifts",
+        "timestamps",
+        "amounts",
+        "pickups",
+        "dimensions",
+        "skills",
+        "priorities",
+    ),
     *("breaks", "setups", "types", "speeds", "profiles", "costs", "matrix of costs", "limits", "open ends"),
 )
 
@@ -48,7 +58,9 @@ class Maker:
         def matrix(most):
             return [[self.rng.randint(1, most) * (i != j) for j in range(PLACES)] for i in range(PLACES)]
 
-        return {"durations": matrix(700), "distances": matrix(9000)} | self.some("matrix of costs", costs=matrix(99))
+        return {"durations": matrix(700), "distances": matrix(9000)} | self.some(
+            "matrix of costs", costs=matrix(99)
+        )
 
     def step(self, k):
         rng = self.rng
@@ -80,7 +92,9 @@ class Maker:
             "start_index": rng.randrange(PLACES),
             "end_index": rng.randrange(PLACES),
             "capacity": [amount + 2 for amount in self.amounts(6)],
-            **self.some("shifts", time_window=[origin + rng.randint(0, 300), origin + rng.randint(2200, 3500)]),
+            **self.some(
+                "shifts", time_window=[origin + rng.randint(0, 300), origin + rng.randint(2200, 3500)]
+            ),
             **self.some("skills", skills=rng.sample([1, 2], rng.randint(1, 2))),
             **self.some("types", type=rng.choice(["slow", "quick"])),
             **self.some("speeds", speed_factor=rng.choice([0.7, 1.5, 2])),
@@ -103,7 +117,7 @@ class Maker:
 
 
 def best_goals(request):
-    """Return (minus the priority, the unassigned tasks, the cost) of the best plan. The cost is not rounded."""
+    """Return (minus the priority, the unassigned tasks, the cost) of the best plan, without rounding."""
     orders = [[job | {"kind": "job"}] for job in request["jobs"]]
     for shipment in request["shipments"]:
         shared = {key: shipment[key] for key in ("skills", "priority") if key in shipment}
@@ -120,7 +134,9 @@ def best_goals(request):
             cost += known[k, own]
         served = [task for order, owner in zip(orders, owners, strict=True) if owner >= 0 for task in order]
         if cost < math.inf:
-            plans.append((-sum(t.get("priority", 0) for t in served), sum(map(len, orders)) - len(served), cost))
+            plans.append(
+                (-sum(t.get("priority", 0) for t in served), sum(map(len, orders)) - len(served), cost)
+            )
     return min(plans)
 
 
@@ -130,8 +146,12 @@ def route_cost(request, vehicle, route):
         return 0
     if not can_carry(vehicle, route) or len(route) > vehicle.get("max_tasks", math.inf):
         return math.inf
-    places = [vehicle.get("start_index"), *(task["location_index"] for task in route), vehicle.get("end_index")]
-    arcs = list(zip(places, places[1:], strict=False))
+    places = [
+        vehicle.get("start_index"),
+        *(task["location_index"] for task in route),
+        vehicle.get("end_index"),
+    ]
+    arcs = list(pairwise(places))
     legs = {
         name: [0 if None in (i, j) else matrix[i][j] for i, j in arcs]
         for name, matrix in request["matrices"][vehicle.get("profile", "car")].items()
@@ -141,15 +161,23 @@ def route_cost(request, vehicle, route):
     def time_of(task, key):
         return task.get(f"{key}_per_type", {}).get(vehicle.get("type"), task.get(key, 0))
 
-    work = [time_of(t, "service") + time_of(t, "setup") * (i != j) for t, (i, j) in zip(route, arcs, strict=False)]
+    work = [
+        time_of(t, "service") + time_of(t, "setup") * (i != j) for t, (i, j) in zip(route, arcs, strict=False)
+    ]
     if sum(travel) > vehicle.get("max_travel_time", math.inf) + 1e-6:
         return math.inf
-    if sum(legs["distances"]) > vehicle.get("max_distance", math.inf) or not is_on_time(vehicle, route, travel, work):
+    if sum(legs["distances"]) > vehicle.get("max_distance", math.inf) or not is_on_time(
+        vehicle, route, travel, work
+    ):
         return math.inf
     rates = {"fixed": 0, "per_hour": 3600, "per_km": 0, "per_task_hour": 0} | vehicle["costs"]
     on_road = rates["per_hour"] * sum(travel) / 3600 + rates["per_km"] * sum(legs["distances"]) / 1000
     busy = sum(work) + sum(rest["service"] for rest in vehicle.get("breaks", ()))
-    return rates["fixed"] + rates["per_task_hour"] * busy / 3600 + (sum(legs["costs"]) if "costs" in legs else on_road)
+    return (
+        rates["fixed"]
+        + rates["per_task_hour"] * busy / 3600
+        + (sum(legs["costs"]) if "costs" in legs else on_road)
+    )
 
 
 def can_carry(vehicle, route):

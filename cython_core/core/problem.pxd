@@ -63,12 +63,18 @@ cdef struct Costs:
     const double* overtime  # The threshold and the rate of each tier in turn.
     int n_overtime
     const double* per_visit  # Per node, or NULL if no visit has a cost.
+    double per_setup
     double per_detour  # An estimate of what a unit of travel costs in all.
 
 
 cdef struct Due:
     double time
     double rate  # The cost of a unit of lateness, in ticks.
+
+
+cdef struct Setup:
+    double time  # What a visit takes more, unless the node before it has the same site.
+    double site
 
 
 cdef struct Cargo:
@@ -139,7 +145,7 @@ cdef struct Vehicle:
     double max_work  # A finite upper bound on the travel and service of a feasible route.
     const double* leave_by  # Per node, the latest departure from which some path reaches `end` in time.
     double max_load  # The most demand that it can serve on all its trips together, in the first dimension.
-    bint timed  # Whether it has breaks or a limit on its duration, and no traffic.
+    bint timed  # Whether it has breaks or a limit on its duration, and no traffic or set-ups.
     bint has_details  # Whether its route stores any of what rules/details.pxd lists.
     bint pays  # Whether its route can have a cost.
     bint needs_timetable  # Whether its cost or its travel depends on rules/timetable.pxd.
@@ -159,6 +165,7 @@ cdef struct Vehicle:
     const Traffic* traffic  # NULL without traffic.
     const Break* breaks  # In order of time, with an entry per window. Under traffic each break has one.
     const Due* dues  # Per node, or NULL if lateness costs nothing.
+    const Setup* setups  # Per node, or NULL. Only the timetable counts them, and the stored times do not.
     int reload_at  # The depot at which it may reload, or -1.
     int max_reloads
     const double* capacities  # One per dimension.

@@ -64,6 +64,8 @@ cdef Stop* build_stops(list memory, arrays, Py_ssize_t size) except NULL:
                 stop.reachable = reachable[node]
             stop.windows = &windows[first, 0] if first < end else &stop.opens
     for vehicle in arrays.vehicles:
+        for node, extra in vehicle.terms.handling.extra.items():
+            stops[<Py_ssize_t>vehicle.view * size + node].service = service[node] + extra
         if vehicle.max_reloads:  # A reload is served like a stop.
             stops[<Py_ssize_t>vehicle.view * size + vehicle.terms.reload.at].service = vehicle.terms.reload.duration
     return stops
@@ -108,6 +110,7 @@ cdef Vehicle build_vehicle(const ProblemData* data, list memory, prepared, int k
         max_work=prepared.max_work,
         leave_by=address_of(prepared.leave_by),
         max_load=prepared.max_load,
+        setups=<const Setup*>address_of(prepared.setups.ravel()),
         timed=prepared.flags.timed,
         has_details=prepared.flags.has_details,
         pays=prepared.flags.pays,
@@ -146,7 +149,7 @@ cdef Costs build_costs(rates) except *:
     cdef const double* tiers = address_of(rates.overtime.ravel())
     return Costs(
         rates.fixed, rates.per_distance, rates.per_travel, rates.per_duration, tiers, len(rates.overtime),
-        address_of(rates.per_visit), rates.per_detour,
+        address_of(rates.per_visit), rates.per_setup, rates.per_detour,
     )
 
 

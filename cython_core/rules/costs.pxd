@@ -6,6 +6,7 @@ from ..core.hints cimport unlikely
 from ..core.problem cimport Costs, Vehicle
 from ..core.route cimport Route
 from ..core.score cimport Ticks
+from .handling cimport setup_time
 from .timetable cimport update_timetable
 
 
@@ -51,6 +52,8 @@ cdef inline double route_cost(const Route* route) noexcept nogil:
     if route.size == 0:
         return route.vehicle.idle_cost
     cdef double cost = costs.fixed + costs.per_travel * route.travel + costs.per_distance * route.distance
+    if unlikely(costs.per_setup > 0):
+        cost += costs.per_setup * setup_time(route)
     return cost + duration_cost(costs, route.duration) + route.visit_costs + route.lateness
 
 

@@ -8,6 +8,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..core.problem cimport MAX_STAGES, Break, BreakMove, Stop, Vehicle, drive, lenient
 from ..core.route cimport Route
+from .handling cimport setup_at
 from .traffic cimport Road, period_at, period_of_way, road_of, time_for, way_by
 
 
@@ -50,12 +51,13 @@ cdef inline Linear earlier_of(Linear a, Linear b, double* reach) noexcept nogil:
     return a if is_at_most(a, b, reach) else b
 
 
-cdef inline Linear serve_stop(const Stop* stop, Linear arrival, double* reach) noexcept nogil:
-    """The departure from a stop, which is infinite if it has closed."""
-    cdef int k
-    for k in range(stop.n_windows):
-        if meets(arrival, stop.windows[2 * k + 1], reach):
-            return shifted(later_of(arrival, constant(stop.windows[2 * k]), reach), stop.service)
+cdef inline Linear serve_stop(const Route* route, int k, Linear arrival, double* reach) noexcept nogil:
+    """The departure from the stop at position k, which is infinite if it has closed."""
+    cdef const Stop* stop = &route.vehicle.stops[route.node[k]]
+    cdef int w
+    for w in range(stop.n_windows):
+        if meets(arrival, stop.windows[2 * w + 1], reach):
+            return shifted(later_of(arrival, constant(stop.windows[2 * w]), reach), stop.service + setup_at(route, k))
     return constant(INFINITY)
 
 
@@ -160,7 +162,7 @@ cdef inline Linear end_of_route(const Route* route, double not_before, double* r
         for s in range(vehicle.n_stages):
             clock[s] = ready[s]
             if k < route.size and ready[s].value < INFINITY:
-                clock[s] = serve_stop(&vehicle.stops[route.node[k + 1]], ready[s], reach)
+                clock[s] = serve_stop(route, k + 1, ready[s], reach)
             if not meets(clock[s], vehicle.stages[s].returns, reach):
                 clock[s] = constant(INFINITY)
     for s in range(vehicle.n_stages):

@@ -7,6 +7,7 @@ from ..core.problem cimport Due, Stop, Vehicle, drive, drive_to, is_under_way, r
 from ..core.route cimport splice_nodes
 from .costs cimport duration_cost, opening_cost, visit_cost
 from .distance cimport distance_allows, distance_between, has_distances, leg_distance
+from .handling cimport has_setups
 from .lateness cimport delay_cost, late_cost
 from .load cimport (
     has_depot_goods, is_reload, load_allows, load_allows_first, load_allows_last, load_allows_pair, may_reload,
@@ -260,6 +261,7 @@ cdef bint is_confirmed(const Query* query, int node, int k, bint exact) noexcept
         return fits_schedule(route, node, k, exact)
     if not has_time_for(route, k, node):
         return False
+    exact |= has_setups(route.vehicle)  # The stored times lack them, and so let too much pass.
     return not exact or partner_of(query.data, node) >= 0 or passes_trial(query, k, node, -1, -1)
 
 

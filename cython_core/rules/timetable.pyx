@@ -5,6 +5,7 @@ from libc.math cimport INFINITY
 
 from ..core.problem cimport BreakMove, Stage, Vehicle, is_under_way, lenient
 from .costs cimport pays_for_duration
+from .handling cimport has_setups, setup_at
 from .lateness cimport late_cost
 from .linear_time cimport Leg, Linear, add_breaks, constant, drive_leg, end_of_route, serve_stop
 from .travel cimport travel_limit
@@ -58,7 +59,9 @@ cdef bint update_timetable(Route* route) noexcept nogil:
         chosen = earliest_departure(route)
     if chosen.time == INFINITY:
         return False
-    return (vehicle.n_stages == 1 and chosen.time <= vehicle.departs) or place_breaks(route, chosen)
+    if vehicle.n_stages == 1 and chosen.time <= vehicle.departs and not has_setups(vehicle):
+        return True
+    return place_breaks(route, chosen)
 
 
 cdef bint keeps_timetable(Route* route) noexcept nogil:
@@ -68,8 +71,9 @@ cdef bint keeps_timetable(Route* route) noexcept nogil:
     if route.vehicle.terms.max_duration < INFINITY:
         if earliest_departure(route).time == INFINITY:
             return False
-    elif route.vehicle.n_stages > 1 and end_of_route(route, route.vehicle.departs, &reach).value == INFINITY:
-        return False
+    elif route.vehicle.n_stages > 1 or has_setups(route.vehicle):
+        if end_of_route(route, route.vehicle.departs, &reach).value == INFINITY:
+            return False
     if route.vehicle.terms.max_travel == INFINITY:
         return True
     update_timetable(route)
@@ -88,7 +92,7 @@ cdef bint is_estimate_exact(const Route* route) noexcept nogil:
     for k in range(1, route.size + 1):
         if route.vehicle.stops[route.node[k]].n_windows > 1:
             return False
-    return route.vehicle.n_stages == 1 and route.vehicle.traffic == NULL
+    return route.vehicle.n_stages == 1 and route.vehicle.traffic == NULL and not has_setups(route.vehicle)
 
 
 # ---- The departure
@@ -201,10 +205,10 @@ cdef inline void arrive(
     cdef Label new = Label(stage, leg.ready.value, label.lateness, label.travel + leg.travel)
     cdef double reach = 0
     if k <= route.size:
-        new.time = serve_stop(&vehicle.stops[route.node[k]], leg.ready, &reach).value
+        new.time = serve_stop(route, k, leg.ready, &reach).value
     if new.time <= vehicle.stages[stage].returns:
         if k <= route.size and vehicle.dues != NULL:
-            new.lateness += late_cost(vehicle, route.node[k], new.time)
+            new.lateness += late_cost(vehicle, route.node[k], new.time - setup_at(route, k))
         offer(labels, new)
 
 

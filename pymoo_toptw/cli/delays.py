@@ -83,6 +83,7 @@ def _with_soft_windows(
     instance, traffic = fleet.instance, fleet.instance.traffic
     nodes = [terms.start, *route, terms.start if terms.end is None else terms.end]
     arcs, service = np.ix_(nodes, nodes), instance.service[nodes]
+    service[1:-1] += terms.handling.along(nodes[:-1])
     if terms.reload:
         service[1:-1][~fleet.is_customer[route]] = terms.reload.duration
     if traffic is not None and traffic.classes is not None:

@@ -88,7 +88,12 @@ def _products(fleet: Fleet) -> Iterator[tuple[list[float], list[ArrayLike]]]:
         yield [terms.costs.per_distance for terms in kinds], [instance.distance_for(profile)]
     rates = instance.late_cost[fleet.is_customer].tolist()
     for costs in {terms.costs for terms in kinds}:
-        rates += [costs.per_travel, costs.per_duration, *(rate for _, rate in costs.overtime)]
+        rates += [
+            costs.per_travel,
+            costs.per_duration,
+            costs.per_setup,
+            *(rate for _, rate in costs.overtime),
+        ]
     if any(rates):
         yield rates, [instance.service, instance.openings.windows, instance.due, *map(_times_of, kinds)]
         for profile, speed in {(terms.profile, terms.speed_factor) for terms in kinds}:
@@ -100,6 +105,7 @@ def _times_of(terms: Terms) -> list[float]:
     """Return all the times in a vehicle's terms that a timetable can be made of."""
     times = [terms.opens, terms.closes, terms.max_duration, *(after for after, _ in terms.costs.overtime)]
     times += [time for rest in terms.breaks for window in rest.windows for time in (*window, rest.duration)]
+    times += terms.handling.times
     return [*times, terms.reload.duration] if terms.reload else times
 
 

@@ -68,6 +68,12 @@ def _rules(fleet: Fleet, terms: Sequence[Terms]) -> Iterator[NamedNumbers]:
     for rule in ("max_duration", "speed_factor", "must_drive", "max_travel", "max_distance"):
         if any(getattr(t, rule) != Terms._field_defaults[rule] for t in terms):
             yield rule, [[getattr(t, rule) for t in terms]]
+    for route, handling in enumerate(t.handling for t in terms):
+        if handling:
+            yield (
+                "handling",
+                [[route], sorted(handling.extra.items()), handling.setup_rows(len(fleet.instance))],
+            )
     # This covers skills, only_vehicles and only_days.
     if not (allowed := fleet.allowed[:, fleet.customers]).all():
         yield "allowed", [allowed[kind] for kind in fleet.kind[: len(terms)]]
@@ -91,6 +97,8 @@ def _profiles_and_costs(instance: Instance, terms: Sequence[Terms]) -> Iterator[
     if any(costs := [t.costs for t in terms]):
         yield "costs", [[(c.fixed, c.per_distance, c.per_travel, c.per_duration) for c in costs]]
         yield "overtime", [sorted(c.overtime) for c in costs]
+    if any(c.per_setup for c in costs):
+        yield "per_setup", [[c.per_setup for c in costs]]
     if any(c.per_visit for c in costs):
         yield "per_visit", [sorted(c.per_visit.items()) for c in costs]
 

@@ -9,6 +9,7 @@ from .plan import Plan
 from .rules.breaks import Break
 from .rules.costs import Costs
 from .rules.groups import Group, Shortfall
+from .rules.handling import Handling
 from .rules.pairs import Pair
 from .rules.profiles import Profile
 from .rules.reloads import Reload
@@ -23,6 +24,7 @@ __all__ = [
     "Costs",
     "Fleet",
     "Group",
+    "Handling",
     "InputError",
     "Instance",
     "LazyDistances",

@@ -137,6 +137,26 @@ def window(name: str, pair: Any) -> Window:
     return opens, closes
 
 
+def by_node(name: str, amounts: Any) -> Frozen[float]:
+    """Check a dict of amounts by node, and drop those of 0."""
+    if amounts is not None and not hasattr(amounts, "items"):
+        raise ValueError(f"{name} must be a dict such as {{3: 2.5}}, not {type(amounts).__name__}")
+    given = Frozen(() if amounts is None else amounts)
+    # A fleet can have an entry for each vehicle and stop, so plain numbers are checked all at once.
+    if set(map(type, given)) == {int} and set(map(type, given.values())) == {float} and min(given) >= 0:
+        values = np.fromiter(given.values(), float)
+        if values.min() > 0 and values.max() <= LARGEST:
+            return given
+    checked = (
+        (
+            whole(f"a key of {name}", node),
+            number(f"{name}[{node}]", amount, most=LARGEST),
+        )
+        for node, amount in given.items()
+    )
+    return Frozen((node, amount) for node, amount in checked if amount)
+
+
 def array(
     name: str, values: Any, shape: tuple[int, ...], *, signed: bool = False, infinite: bool = False
 ) -> Floats:

@@ -19,6 +19,7 @@ from .fleet import Fleet
 from .insertion_durations import DurationsWithStop
 from .rules import Route, lenient
 from .rules.goods import Goods
+from .rules.handling import Handling
 from .rules.load import loads_by_dimension
 from .rules.time_bounds import earliest_departure
 from .rules.timing import lateness_cost, route_times
@@ -90,7 +91,9 @@ class Insertions:
     def __init__(self, fleet: Fleet, kind: int, planned: Route, new_trip: bool = False) -> None:
         self.stops = stops = [*planned.stops, planned.terms.reload.at] if new_trip else planned.stops
         self._instance, self._terms = instance, terms = fleet.instance, fleet.kinds[kind]
-        self._route = route = Route(instance, terms, stops)
+        # A new stop may spare the next one its set-up, so the filters count none.
+        lower = terms._replace(handling=Handling(terms.handling.extra)) if terms.handling.setup else terms
+        self._route = route = Route(instance, lower, stops)
         self._bounds = fleet.time_bounds[kind]
         self._top_speed = instance.speed_range[1]
         self._first = len(stops) if new_trip else 0
@@ -113,7 +116,7 @@ class Insertions:
         self.walks = instance.has_lateness or self._counts_traffic
         # A route with a further stop that is no short cut is no shorter, and its other visits no less late.
         self._duration = self._other_lateness = 0.0
-        if not new_trip:
+        if not (new_trip or terms.handling.setup):
             times = route_times(planned)
             self._duration = times.finish - times.depart if terms.costs.pays_for_duration else 0.0
             self._other_lateness = 0.0 if free_departure else lateness_cost(planned, times)

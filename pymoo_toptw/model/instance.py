@@ -304,6 +304,7 @@ def checked_vehicles(vehicles: Any, nodes: int) -> tuple[Vehicle, ...]:
             raise ValueError(f"vehicles[{k}] must be a Vehicle, not {vehicle!r}")
         checks.whole(f"vehicles[{k}].start", vehicle.start, most=nodes - 1)
         checks.whole(f"vehicles[{k}].end", vehicle.end or 0, most=nodes - 1)
+        checks.whole(f"a node of vehicles[{k}].handling", vehicle.handling.last_node, most=nodes - 1)
         if vehicle.reload:
             checks.whole(f"vehicles[{k}].reload.at", vehicle.reload.at, most=nodes - 1)
         last = max(vehicle.costs.per_visit, default=0)

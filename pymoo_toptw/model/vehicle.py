@@ -15,6 +15,7 @@ from .rules import lenient
 from .rules.breaks import Break, checked_breaks
 from .rules.costs import Costs, checked_costs
 from .rules.goods import Amount, checked_amount, parts_of
+from .rules.handling import Handling, checked_handling
 from .rules.limits import checked_amounts
 from .rules.reloads import Reload, checked_reload
 from .rules.skills import checked_day, checked_skills
@@ -67,6 +68,7 @@ class Vehicle:
         costs: What the route costs if it drives.
         reload: Where and how often the route may take on more goods.
         under_way: What it has done and has aboard, if it has left already. Only planning again sets this.
+        handling: What its visits take beyond the stops' service, such as set-up times.
     """
 
     start: int = _term(0, checks.whole)
@@ -87,6 +89,7 @@ class Vehicle:
     costs: Costs = _term(Costs(), checked_costs)  # noqa: RUF009
     reload: Reload | None = _optional(checked_reload)  # noqa: RUF009
     under_way: UnderWay | None = _optional(checked_under_way)  # noqa: RUF009
+    handling: Handling = _term(Handling(), checked_handling)  # noqa: RUF009
 
     def __post_init__(self) -> None:
         for term in fields(Vehicle):

@@ -88,7 +88,10 @@ class Arrays:
         self.epsilon = 1e-10 * self.max_route_travel
         # The kernels need a finite bound on a route's work even where its shift has no end.
         reloading = max(v.max_reloads and v.max_reloads * v.terms.reload.duration for v in vehicles)
-        ample = 2 * (self.max_route_travel + self.service[stops].sum() + reloading) + self.visit_time
+        handling = max(sum(v.terms.handling.times) for v in vehicles)
+        ample = (
+            2 * (self.max_route_travel + self.service[stops].sum() + handling + reloading) + self.visit_time
+        )
         self.vehicles = [vehicle._replace(max_work=min(vehicle.max_work, ample)) for vehicle in vehicles]
         self.unusable = 2 * max(0, *(vehicle.max_work for vehicle in self.vehicles)) + self.visit_time
 
@@ -141,7 +144,9 @@ def _views(fleet: Fleet, reloads: list[int]) -> tuple[NDArray[np.intc], list[int
             allowed[reload.at] = True
         else:
             allowed &= has_goods(fleet.instance, fleet.kinds[kind])
-        chosen.append(views.setdefault(((rows * allowed).astype(np.intc).tobytes(), reload), len(views)))
+        extra = fleet.kinds[kind].handling.extra
+        times = (reload, extra) if reload or extra else None  # These change the service in its table.
+        chosen.append(views.setdefault(((rows * allowed).astype(np.intc).tobytes(), times), len(views)))
     tables = np.frombuffer(b"".join(table for table, _ in views), dtype=np.intc)
     return tables.reshape(len(views), 2, -1), chosen
 
@@ -240,6 +245,7 @@ def _max_cost(arrays: Arrays, vehicle: PreparedVehicle) -> float:
     """Bound the cost of one route, without its visits and their lateness."""
     rates = vehicle.rates
     cost = rates.fixed + rates.idle_cost + rates.per_travel * arrays.max_route_travel
+    cost += rates.per_setup * sum(vehicle.terms.handling.setup.values())
     if vehicle.distances is not None and rates.per_distance:
         longest = largest_finite(vehicle.distances.rows) * (arrays.max_visits + 1)
         cost += rates.per_distance * min(longest, vehicle.terms.max_distance)

@@ -107,7 +107,7 @@ class PlanEditor:
         times, fleet = Times(*self._editor.times()), self._encoding.fleet
         for route, terms in enumerate(fleet.terms):
             if (
-                terms.timed or terms.costs.pays_for_duration
+                terms.timed or terms.costs.pays_for_duration or terms.handling.setup
             ):  # The kernels check these rules, but only the model chooses the breaks' times.
                 timetable, rows = (
                     schedule(fleet.instance, terms, self._editor.stops(route)),

@@ -29,6 +29,7 @@ class Rates(NamedTuple):
     per_duration: float
     overtime: Floats
     per_visit: Floats  # This is empty if no visit has a cost.
+    per_setup: float
     per_detour: float
     idle_cost: float
 
@@ -73,6 +74,7 @@ class PreparedVehicle(NamedTuple):
     stages: Floats
     breaks: Floats
     break_moves: list[tuple[int, int, float, float, float]]
+    setups: Floats
     limits: Floats
     day: int
     rates: Rates
@@ -134,6 +136,7 @@ def prepare_vehicle(
         stages=_stages(fleet, terms),
         breaks=np.array(breaks, dtype=float),
         break_moves=[(m.before, m.after, lenient(m.latest), m.duration, m.ends) for m in moves],
+        setups=terms.handling.setup_rows(len(instance)),
         limits=limits_row(fleet, terms.limits),
         day=day,
         rates=rates,
@@ -173,9 +176,8 @@ def _distance_and_rates(
     overtime = np.array([tier for tier in costs.overtime if tier[1] > 0], dtype=float).reshape(-1, 2)
     per_detour = per_travel + per_distance * speed + costs.per_duration
     per_visit = costs.of_visits(len(fleet.instance) if costs.per_visit else 0)
-    rates = Rates(
-        costs.fixed, per_distance, per_travel, costs.per_duration, overtime, per_visit, per_detour, idle_cost
-    )
+    by_time = per_travel, costs.per_duration, overtime
+    rates = Rates(costs.fixed, per_distance, *by_time, per_visit, costs.per_setup, per_detour, idle_cost)
     return terms, rates, distances
 
 
@@ -189,11 +191,12 @@ def _mean_ratio(distance: Floats, travel: Floats) -> float:
 def _flags(fleet: Fleet, terms: Terms, stores_details: bool, balance: bool) -> Flags:
     traffic, lateness = "traffic" in fleet.rules, "lateness" in fleet.rules
     needs_duration = balance or terms.costs.pays_for_duration
+    setups = bool(terms.handling.setup)
     return Flags(
-        timed=terms.timed and not traffic,
-        has_details=stores_details or needs_duration or bool(fleet.rules & DETAILED_RULES),
+        timed=terms.timed and not (traffic or setups),
+        has_details=stores_details or needs_duration or setups or bool(fleet.rules & DETAILED_RULES),
         pays=lateness or bool(terms.costs),
-        needs_timetable=needs_duration or (terms.timed and (traffic or lateness)),
+        needs_timetable=needs_duration or ((terms.timed or setups) and (traffic or lateness)),
         needs_duration=needs_duration,
-        needs_trial=traffic and (terms.timed or terms.max_travel < math.inf),
+        needs_trial=setups or (traffic and (terms.timed or terms.max_travel < math.inf)),
     )

@@ -76,9 +76,8 @@ class Inputs:
         """Read the routes of a saved plan."""
         warnings: list[str] = []
         with prefix_errors(code="invalid_plan", file=os.fspath(path)):
-            routes = read_plan(
-                source.instance, path, warnings, date=source.date, ids=source.ids, encoding=self.encoding
-            )
+            known: dict[str, Any] = {"date": source.date, "ids": source.ids, "request": source.request}
+            routes = read_plan(source.instance, path, warnings, encoding=self.encoding, **known)
         self.warn(Message(warning, "doubtful_plan", file=os.fspath(path)) for warning in warnings)
         return routes
 

@@ -68,3 +68,18 @@ def test_a_server_that_is_down_is_a_routing_error(toptw, monkeypatch):
 def test_other_layouts_are_refused(toptw):
     assert toptw("solve stops.csv --reply osrm").refused("--reply must be vroom")
     assert toptw("solve stops.csv --reply vroom --json").refused("--json or --reply")
+
+
+def test_check_matches_a_reply_and_steps_by_their_ids(toptw):
+    """The vehicles have one description, and a job, a pickup and a delivery have one id."""
+    ends = {side: {"id": 11, "location_index": 1} for side in ("pickup", "delivery")}
+    vans = [REQUEST["vehicles"][0] | {"id": k, "description": "Van", "max_tasks": 2 * k} for k in (0, 2)]
+    request = REQUEST | {"vehicles": vans, "shipments": [ends]}
+    reply = toptw(f"solve r.json --reply vroom {QUICK}", r_json=json.dumps(request)).json
+    plan = toptw("check r.json reply.json --json", reply_json=json.dumps(reply)).json
+    assert (plan["feasible"], plan["routes"][0], sorted(plan["routes"][1])) == (True, [], [1, 2, 3, 4])
+    vans[0]["steps"] = reply["routes"][0]["steps"]
+    run = toptw("check r.json r.json", r_json=json.dumps(request))
+    assert (run.code, "over its limit of 0" in run.out) == (1, True)
+    reply["routes"][0]["vehicle"] = 5
+    assert toptw("check r.json reply.json", reply_json=json.dumps(reply)).refused("has no vehicle 5")

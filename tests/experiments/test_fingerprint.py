@@ -8,6 +8,7 @@ import pytest
 
 from pymoo_toptw import Break, Costs, Group, Instance, Pair, Profile, Reload, Traffic, Vehicle
 from pymoo_toptw.experiments.fingerprint import fingerprint
+from pymoo_toptw.model import Handling
 
 BASE = {"prize": [0, 4, 6], "travel": [[0, 1, 2], [1, 0, math.inf], [2, 0.1, 0]], "demand": [0, 1, 1]}
 FEES = {"uses": {"fee": [0, 1, 2]}}
@@ -53,8 +54,15 @@ CHANGES = [
     {"vehicles": [PAID_BY_DISTANCE]},
     {"vehicles": [PAID_BY_DISTANCE], "distance": ROADS},
     {"vehicles": [PAID_BY_DISTANCE, Vehicle()]},
-    *({"vehicles": [Vehicle(costs=Costs(**{kind: 1}))]} for kind in ("fixed", "per_travel", "per_duration")),
+    *(
+        {"vehicles": [Vehicle(costs=Costs(**{kind: 1}))]}
+        for kind in ("fixed", "per_travel", "per_duration", "per_setup")
+    ),
     *({"vehicles": [Vehicle(costs=Costs(per_visit=costs))]} for costs in [{1: 2}, {2: 1}]),
+    *(
+        {"vehicles": [Vehicle(handling=Handling(*terms))]}
+        for terms in [[{1: 2}], [{}, {1: 2}], [{}, {1: 2}, [[0, 1]]]]
+    ),
     *({"vehicles": [Vehicle(costs=Costs(overtime=[step]))]} for step in [(1, 2), (2, 1)]),
     {"vehicles": [Vehicle(profile="bike")], **BIKES},
     {"vehicles": [Vehicle(profile="bike")], "profiles": {"bike": Profile(2 * ROADS)}},

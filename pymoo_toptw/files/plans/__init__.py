@@ -10,6 +10,7 @@ from ..benchmarks import read_tour
 from ..messages import prefix_errors, refuse_warnings
 from ..sources.detect import unpack
 from ..sources.text import FilePath, name_of, read_bytes
+from ..vroom import Request, routes_by_ids
 from .formats import read_listings
 from .listed_routes import DEPOT, Stop
 from .route_matching import by_vehicle
@@ -41,12 +42,15 @@ def read_plan(
     date: datetime.date | None = None,
     ids: Sequence[str] = (),
     encoding: str | None = None,
+    request: Request | None = None,
 ) -> list[list[int]]:
-    """As `read_routes`, with what a `Source` knows: the trip's first date, and the stops' ids."""
+    """As `read_routes`, with what a `Source` knows: the first date, the stops' ids, and a VROOM request."""
     with prefix_errors(name_of(path)):
         content = unpack(read_bytes(path), [], encoding)
         if isinstance(content, str) and (tour := read_tour(content, instance)) is not None:
             return tour
+        if request and isinstance(content, str) and (listed := routes_by_ids(request, content)) is not None:
+            return listed
         routes = by_vehicle(read_listings(content, warnings), instance, date)
         routes = [_with_reloads(route, instance, k) for k, route in enumerate(routes)]
         names = StopNames(instance.names, ids)

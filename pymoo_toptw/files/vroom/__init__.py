@@ -2,6 +2,6 @@
 
 from .contents import request_contents, request_fleet
 from .request import Request
-from .steps import initial_routes, listed_routes
+from .steps import initial_routes, routes_by_ids
 
-__all__ = ["Request", "initial_routes", "listed_routes", "request_contents", "request_fleet"]
+__all__ = ["Request", "initial_routes", "request_contents", "request_fleet", "routes_by_ids"]

@@ -22,6 +22,7 @@ from .keys import KEYS
 from .loads import add_loads
 from .parsing import is_on_earth, parse_request
 from .request import FleetEntry, Request, Task
+from .task_times import TaskTimes
 from .time_axis import TimeAxis, time_axis
 
 NO_START = "Anywhere"
@@ -48,18 +49,18 @@ def request_contents(data: Any, options: Options) -> Contents:
     def per_node(at_depots: Any, values: list[Any]) -> list[Any]:
         return [at_depots] * len(depots) + values
 
-    coords, geographic = _coords(request)
+    (coords, geographic), times = _coords(request), TaskTimes(request)
     contents = Contents(
         names=depots + [_task_name(task) for task in tasks],
         ids=[str(node) for node in range(len(depots))] + [str(task.id) for task in tasks],
         stop_ids=per_node(None, [task.id for task in tasks]),
         rows=depots + [task.place for task in tasks],
         prize=per_node(0, [1 + len(tasks) * task.priority for task in tasks]),
-        service=per_node(0, [(task.setup + task.service) / 60 for task in tasks]),
+        service=per_node(0, list(times.service.values())),
         windows=per_node(None, [task.windows and axis.windows(task.windows) for task in tasks]),
         skills=per_node((), [task.skills for task in tasks]),
         columns={key: per_node("", [_text(task, key) for task in tasks]) for key in _kept(request, options)},
-        vehicles=[_vehicle(entry, request, axis, options) for entry in request.vehicles],
+        vehicles=[_vehicle(entry, request, axis, times, options) for entry in request.vehicles],
         coords=coords,
         geographic=geographic,
         clock=axis.clock,
@@ -78,6 +79,8 @@ def request_fleet(contents: Contents, options: Options) -> list[Vehicle]:
     """Build the vehicles. The options fill in what the request does not state, and `fleet` replaces them."""
     assert contents.request is not None
     if options.fleet_rows:
+        if any(vehicle.handling for vehicle in contents.vehicles):
+            raise ValueError("fleet: the request's set-up times and times per type need its own vehicles")
         contents.vehicles = [Vehicle()]
         return vehicles(contents, options)
     if has_costs(contents.request) and (given := [name for name in _COST_OPTIONS if getattr(options, name)]):
@@ -89,22 +92,26 @@ def request_fleet(contents: Contents, options: Options) -> list[Vehicle]:
     stated = list(zip(contents.request.vehicles, contents.vehicles, strict=True))
     rows = tuple(VehicleSpec(name=own.name, id=entry.id) for entry, own in stated)
     filled = vehicles(contents, replace(options, fleet_rows=rows))
-    return [_with_stated(vehicle, *own, contents.clock) for vehicle, own in zip(filled, cycle(stated))]
+    return [
+        _with_stated(vehicle, *own, contents.clock, options) for vehicle, own in zip(filled, cycle(stated))
+    ]
 
 
-def _with_stated(vehicle: Vehicle, entry: FleetEntry, own: Vehicle, clock: bool) -> Vehicle:
+def _with_stated(vehicle: Vehicle, entry: FleetEntry, own: Vehicle, clock: bool, options: Options) -> Vehicle:
     """Put back the request's own terms where an option has replaced them, moved to the vehicle's day."""
     midnight = DAY * ((vehicle.day or 1) - 1) * clock
     terms: dict[str, Any] = {"start": own.start, "end": own.end, "limits": {**vehicle.limits, **own.limits}}
     for name in ("capacity", "max_travel", "max_distance"):
         if getattr(own, name) is not None:
             terms[name] = getattr(own, name)
+    if own.costs and options.objective != "prize":
+        terms["costs"] = own.costs
     if entry.stated_profile:
         terms["profile"] = entry.stated_profile
     if entry.window:
         terms["shift"] = _moved(own.shift, midnight)
     if own.breaks:
-        terms["breaks"] = [Break(_moved(rest.window, midnight), rest.duration) for rest in own.breaks]
+        terms["breaks"] = [Break(_moved(rest.windows, midnight), rest.duration) for rest in own.breaks]
     return replace(vehicle, **terms)
 
 
@@ -112,7 +119,9 @@ def _moved(windows: Any, minutes: float) -> Any:
     return np.add(windows, minutes).tolist()
 
 
-def _vehicle(entry: FleetEntry, request: Request, axis: TimeAxis, options: Options) -> Vehicle:
+def _vehicle(
+    entry: FleetEntry, request: Request, axis: TimeAxis, times: TaskTimes, options: Options
+) -> Vehicle:
     speed_factor = entry.speed_factor
     if request.matrices[entry.profile].durations is not None:
         # VROOM multiplies the times of a matrix by a whole number of hundredths.
@@ -123,17 +132,14 @@ def _vehicle(entry: FleetEntry, request: Request, axis: TimeAxis, options: Optio
             start=request.depot_node(entry.start),
             end=entry.end and request.depot_node(entry.end),
             shift=axis.window(entry.window) if entry.window else None if options.days else (0, math.inf),
-            breaks=[Break(_one_or_all(axis.windows(b.windows)), b.service / 60) for b in entry.breaks],
+            breaks=[Break(axis.windows(rest.windows), rest.service / 60) for rest in entry.breaks],
             skills=entry.skills,
             speed_factor=speed_factor,
             max_travel=entry.max_travel_time and entry.max_travel_time / 60,
             max_distance=entry.max_distance and entry.max_distance / 1000,
-            costs=vehicle_costs(entry, request) if has_costs(request) else Costs(),
+            costs=vehicle_costs(entry, request, times) if has_costs(request) else Costs(),
+            handling=times.handling[entry.type],
         )
-
-
-def _one_or_all(windows: list[Any]) -> Any:
-    return windows[0] if len(windows) == 1 else windows
 
 
 def _own_rules(options: Options) -> list[str]:

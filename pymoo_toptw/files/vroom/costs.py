@@ -9,6 +9,7 @@ import numpy as np
 from ...model import Costs, LazyDistances, Profile, Vehicle
 from ...model.checks import Floats
 from .request import FleetEntry, Rates, Request
+from .task_times import TaskTimes
 
 
 def has_costs(request: Request) -> bool:
@@ -16,18 +17,18 @@ def has_costs(request: Request) -> bool:
     return any(vehicle.rates != Rates() for vehicle in request.vehicles)
 
 
-def vehicle_costs(entry: FleetEntry, request: Request) -> Costs:
+def vehicle_costs(entry: FleetEntry, request: Request, times: TaskTimes) -> Costs:
     """Return the costs in the request's unit. A matrix of costs stands in the place of the distances."""
     rates, has_matrix = entry.rates, request.matrices[entry.profile].costs is not None
-    per_second = rates.per_task_hour / 3600
+    per_minute, resting = rates.per_task_hour / 60, sum(rest.service for rest in entry.breaks) / 60
     return Costs(
-        fixed=rates.fixed + per_second * sum(rest.service for rest in entry.breaks),  # Breaks are task time.
+        fixed=rates.fixed + per_minute * resting,  # VROOM counts breaks as task time.
         per_distance=1 if has_matrix else rates.per_km,
         per_travel=rates.per_hour / 60,
-        per_visit={
-            node: per_second * (task.setup_for(entry.type) + task.service_for(entry.type))
-            for node, task in (request.task_nodes() if per_second else ())
-        },
+        per_visit={node: per_minute * minutes for node, minutes in times.always(entry.type)}
+        if per_minute
+        else {},
+        per_setup=per_minute * bool(times.handling[entry.type].setup),
     )
 
 
@@ -46,6 +47,7 @@ def _divided(costs: Costs, unit: float) -> Costs:
         per_distance=costs.per_distance / unit,
         per_travel=costs.per_travel / unit,
         per_visit={node: cost / unit for node, cost in costs.per_visit.items()},
+        per_setup=costs.per_setup / unit,
     )
 
 
@@ -60,7 +62,8 @@ def _most_cost(fleet: Sequence[Vehicle], ways: Mapping[str | None, Profile]) -> 
         dearest = costs.per_travel / vehicle.speed_factor * times[vehicle.profile]
         dearest += costs.per_distance * distances.get(vehicle.profile, 0)
         to_ends += costs.fixed + dearest.max()
-        to_nodes = np.maximum(to_nodes, dearest + max(costs.per_visit.values(), default=0))
+        dearest += costs.of_visits(len(dearest)) + costs.per_setup * max(vehicle.handling.times, default=0)
+        to_nodes = np.maximum(to_nodes, dearest)
     return to_ends + float(to_nodes.sum())
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 from ...model import Fleet, Plan
 from ..messages import short_list
+from ..sources.json_records import is_json, parse_json
+from ..sources.text import MAX_BYTES
 from .entries import Entry, Findings
 from .parsing import task_steps
 from .request import Request, Step
@@ -29,8 +31,11 @@ def initial_routes(request: Request, fleet: Fleet, warnings: list[str]) -> list[
     return valid if any(valid) else None
 
 
-def listed_routes(request: Request, data: Any) -> list[list[int]] | None:
-    """Read the routes of a reply, or the `steps` of a request. Return None if the JSON is neither."""
+def routes_by_ids(request: Request, text: str) -> list[list[int]] | None:
+    """Read the routes of a reply, or the `steps` of a request. Return None if the text is neither."""
+    if not is_json(text) or {"fleet", "days"} & {*request.own_rules}:  # Those options make other routes.
+        return None
+    data = parse_json(text, MAX_BYTES)
     for key, owner in (("routes", "vehicle"), ("vehicles", "id")):
         routes = data.get(key) if isinstance(data, Mapping) else None
         is_empty_reply = routes == [] and "code" in data

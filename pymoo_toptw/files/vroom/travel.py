@@ -1,11 +1,11 @@
 """The travel of a request: its own matrices, and for its other profiles what the options name."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ...model import LazyDistances, Profile, Vehicle
+from ...model import Handling, LazyDistances, Profile, Vehicle
 from ...model.checks import Floats
 from ..contents import Contents
 from ..layouts import is_path
@@ -27,7 +27,24 @@ _ON_FOOT = ("foot", "walk", "pedestrian", "hiking")  # The usual routing engines
 
 def request_travel(contents: Contents, keep: list[int], options: Options, fleet: list[Vehicle]) -> Travel:
     """Return the travel between the nodes in `keep`, and the vehicles with their final profiles and costs."""
+    if len(keep) < len(contents.names):
+        fleet = [_among(vehicle, {node: k for k, node in enumerate(keep)}) for vehicle in fleet]
     return _Network(contents, keep, options).travel(fleet)
+
+
+def _among(vehicle: Vehicle, number: Mapping[int, int]) -> Vehicle:
+    """Renumber what a vehicle states per node, for the nodes that are kept."""
+
+    def kept(amounts: Mapping[int, float]) -> dict[int, float]:
+        return {number[node]: amount for node, amount in amounts.items() if node in number}
+
+    costs, handling = vehicle.costs, vehicle.handling
+    sites = [[number[node] for node in site if node in number] for site in handling.sites]
+    return replace(
+        vehicle,
+        costs=replace(costs, per_visit=kept(costs.per_visit)),
+        handling=Handling(kept(handling.extra), kept(handling.setup), sites),
+    )
 
 
 class _Network:

@@ -13,6 +13,7 @@ from .costs import VehicleCosts
 from .distance import Distance
 from .duration import Duration
 from .groups import Groups
+from .handling import HandlingTimes
 from .lateness import Lateness
 from .limits import Limits
 from .load import Load
@@ -30,6 +31,7 @@ RULES: tuple[Rule, ...] = (
     Profiles(),
     TrafficSpeeds(),
     Reloads(),
+    HandlingTimes(),
     Skills(),
     Pairs(),
     After(),

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from itertools import islice, pairwise
+from operator import add
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -104,7 +105,7 @@ class Route:
         roads: The speeds on each leg. The list is empty without traffic.
         calls: The positions in `stops` of the calls to reload.
         customers: The other stops.
-        service: How long each of `stops` takes.
+        service: How long each of `stops` takes, with the vehicle's handling.
         windows: The windows of each of `stops`.
     """
 
@@ -130,6 +131,8 @@ class Route:
             arcs = pairwise([*self.path, self.path[-1]])
             self.roads = [traffic.road(a, b) for a, b in islice(arcs, len(self.legs))]
         self.service: list[float] = list(map(instance.service.item, stops))
+        if terms.handling:
+            self.service = list(map(add, self.service, terms.handling.along(self.path)))
         self.windows = [instance.windows[node] for node in stops]
         self.calls, self.customers = list[int](), stops
         if terms.reload:

@@ -38,6 +38,7 @@ class Costs:
         per_duration: The cost per unit of duration.
         overtime: Pairs (after, rate). Each adds `rate` per unit of duration beyond `after`.
         per_visit: `{node: amount}`, what this vehicle pays for visiting that stop. Other stops are free.
+        per_setup: The cost per unit of the set-up times that its `Handling` takes.
     """
 
     fixed: float = 0.0
@@ -46,17 +47,18 @@ class Costs:
     per_duration: float = 0.0
     overtime: Sequence[tuple[float, float]] = ()
     per_visit: Mapping[int, float] = Frozen()
+    per_setup: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in ("fixed", "per_distance", "per_travel", "per_duration"):
+        for name in ("fixed", "per_distance", "per_travel", "per_duration", "per_setup"):
             rate = checks.number(f"the cost {name}", getattr(self, name), most=checks.LARGEST)
             object.__setattr__(self, name, rate)
         object.__setattr__(self, "overtime", _checked_overtime(self.overtime))
-        object.__setattr__(self, "per_visit", _checked_per_visit(self.per_visit))
+        object.__setattr__(self, "per_visit", checks.by_node("per_visit", self.per_visit))
 
     def __bool__(self) -> bool:
         return (
-            bool(self.fixed or self.per_distance or self.per_travel or self.per_visit)
+            bool(self.fixed or self.per_distance or self.per_travel or self.per_visit or self.per_setup)
             or self.pays_for_duration
         )
 
@@ -79,26 +81,6 @@ class Costs:
         amounts = np.zeros(n)
         amounts[np.fromiter(self.per_visit, np.intp)] = np.fromiter(self.per_visit.values(), float)
         return amounts
-
-
-def _checked_per_visit(per_visit: Any) -> Frozen[float]:
-    """Check the costs of visits, and drop those of 0."""
-    if per_visit is not None and not hasattr(per_visit, "items"):
-        raise ValueError(f"per_visit must be a dict such as {{3: 2.5}}, not {type(per_visit).__name__}")
-    given = Frozen(() if per_visit is None else per_visit)
-    # A fleet can have an entry for each vehicle and stop, so plain numbers are checked all at once.
-    if set(map(type, given)) == {int} and set(map(type, given.values())) == {float} and min(given) >= 0:
-        amounts = np.fromiter(given.values(), float)
-        if amounts.min() > 0 and amounts.max() <= checks.LARGEST:
-            return given
-    checked = (
-        (
-            checks.whole("a key of per_visit", node),
-            checks.number(f"per_visit[{node}]", cost, most=checks.LARGEST),
-        )
-        for node, cost in given.items()
-    )
-    return Frozen((node, cost) for node, cost in checked if cost)
 
 
 def _checked_overtime(overtime: Any) -> tuple[tuple[float, float], ...]:
@@ -135,11 +117,19 @@ def route_costs(route: Route) -> dict[str, float]:
     began = route.terms.opens if route.terms.under_way else times.depart
     distance = costs.per_distance and math.fsum(leg_distances(route))
     lateness = lateness_cost(route, times) if has_lateness else 0.0
-    return costs_of(costs, distance, math.fsum(times.travel), times.finish - began, route.customers, lateness)
+    setups = costs.per_setup and math.fsum(route.terms.handling.setups_along(route.path))
+    travel, duration = math.fsum(times.travel), times.finish - began
+    return costs_of(costs, distance, travel, duration, route.customers, lateness, setups)
 
 
 def costs_of(
-    costs: Costs, distance: float, travel: float, duration: float, stops: Iterable[int], lateness: float
+    costs: Costs,
+    distance: float,
+    travel: float,
+    duration: float,
+    stops: Iterable[int],
+    lateness: float,
+    setups: float = 0.0,
 ) -> dict[str, float]:
     """Return the costs by kind of a route with these totals."""
     return {
@@ -148,7 +138,7 @@ def costs_of(
         "travel": costs.per_travel * travel,
         "duration": costs.per_duration * duration,
         "overtime": costs.of_overtime(duration),
-        "visits": math.fsum(costs.per_visit.get(node, 0.0) for node in stops),
+        "visits": math.fsum(costs.per_visit.get(node, 0.0) for node in stops) + costs.per_setup * setups,
         "lateness": lateness,
     }
 

@@ -49,7 +49,11 @@ def test_a_request_that_release_0_2_read_gives_the_same_instance(write):
     stops, (first, second) = source.instance, source.instance.vehicles
     assert (stops.names, stops.prize[2], stops.service[2]) == (("Depot 1", "Depot 2", "7"), 3, 5)
     assert (stops.windows[2], stops.skills[2], stops.uses["amount 1"][2]) == (((540, 600),), {"1"}, 3)
-    assert (first.shift, first.breaks, first.limits) == ((480, 1020), (Break((720, 780), 30),), {"amount 1": 4})
+    assert (first.shift, first.breaks, first.limits) == (
+        (480, 1020),
+        (Break((720, 780), 30),),
+        {"amount 1": 4},
+    )
     assert (second.name, second.start, second.end, second.skills) == ("Bo", 1, None, set())
     assert (source.warnings, source.stop_ids, source.vehicle_ids) == ((), (None, None, 7), (1, 2))
 
@@ -65,7 +69,9 @@ def test_matrices_are_cut_to_the_nodes_and_converted():
 
 def test_loads_that_rise_are_held_at_every_step():
     ends = {"pickup": {"id": 7, "location_index": 2}, "delivery": {"id": 7, "location_index": 1}}
-    request = by_matrix({"capacity": [5]}, {"pickup": [2], "delivery": [1]}, shipments=[ends | {"amount": [4]}])
+    request = by_matrix(
+        {"capacity": [5]}, {"pickup": [2], "delivery": [1]}, shipments=[ends | {"amount": [4]}]
+    )
     stops = load(request).instance
     assert (stops.names[1:], stops.pairs) == (("7", "8", "pickup 7", "delivery 7"), (Pair(3, 4, 4),))
     assert (stops.demand[1], stops.returns[1], stops.vehicles[0].capacity) == (1, 2, 5)
@@ -113,7 +119,10 @@ def test_costs_choose_the_vehicle():
 
 
 def test_a_matrix_of_costs_chooses_the_way_round():
-    for cheap, route in (([[0, 1, 9], [9, 0, 1], [1, 9, 0]], [1, 2]), ([[0, 9, 1], [1, 0, 9], [9, 1, 0]], [2, 1])):
+    for cheap, route in (
+        ([[0, 1, 9], [9, 0, 1], [1, 9, 0]], [1, 2]),
+        ([[0, 9, 1], [1, 0, 9], [9, 1, 0]], [2, 1]),
+    ):
         assert routes(by_matrix(matrices={"car": {"durations": SECONDS, "costs": cheap}})) == [route]
 
 
@@ -126,7 +135,9 @@ def test_timestamps_become_a_date_and_times_of_day():
 
 
 def test_a_vehicle_without_hours_works_past_midnight():
-    assert load(on_a_map(job={"time_windows": [[90000, 2**32 - 1]]})).instance.windows[1] == ((1500, math.inf),)
+    assert load(on_a_map(job={"time_windows": [[90000, 2**32 - 1]]})).instance.windows[1] == (
+        (1500, math.inf),
+    )
     assert routes(on_a_map(job={"time_windows": [[90000, 90000]]})) == [[1]]
 
 
@@ -167,7 +178,10 @@ def test_warnings(request_, options, warning):
 @pytest.mark.parametrize(
     ("request_", "error"),
     [
-        (on_a_map(job={"time_window": [0, 9]}), r"jobs\[0\] \(id 7\), time_window: .* Is it 'time_windows'\?"),
+        (
+            on_a_map(job={"time_window": [0, 9]}),
+            r"jobs\[0\] \(id 7\), time_window: .* Is it 'time_windows'\?",
+        ),
         (on_a_map({"maxTasks": 3}), r"vehicles\[0\] \(id 1\), maxTasks: .* Is it 'max_tasks'\?"),
         (on_a_map(job={"service_time": 3}), r"Is it 'service'\?"),
         (on_a_map(job={"capacity": [3]}), "It belongs to a vehicle"),
@@ -176,9 +190,15 @@ def test_warnings(request_, options, warning):
         (on_a_map({"costs": {"toll": 1}}), r"vehicles\[0\].costs, toll: .* The keys are fixed"),
         (on_a_map(shipment=[]), r"^shipment: .* Is it 'shipments'\?"),
         (on_a_map(options={"c": True}), "plan mode"),
-        (on_a_map({"capacity": [4], "breaks": [{"id": 1, "max_load": [0]}]}), r"breaks\[0\] \(id 1\), max_load"),
+        (
+            on_a_map({"capacity": [4], "breaks": [{"id": 1, "max_load": [0]}]}),
+            r"breaks\[0\] \(id 1\), max_load",
+        ),
         (on_a_map({"time_window": [0, 9], "breaks": [{"id": 1, "service": 10}]}), "does not fit"),
-        (on_a_map({"capacity": [4]}, {"delivery": [1, 2]}), r"delivery: its length is 2, but .* capacity is 1"),
+        (
+            on_a_map({"capacity": [4]}, {"delivery": [1, 2]}),
+            r"delivery: its length is 2, but .* capacity is 1",
+        ),
         (on_a_map(job={"amount": [1], "pickup": [1]}), "old name of delivery"),
         (on_a_map(job={"service": "5 min"}), "service: it must be a whole number .* not '5 min'"),
         (on_a_map(job={"service": -1}), "service: it must be a whole number from 0"),
@@ -193,7 +213,10 @@ def test_warnings(request_, options, warning):
         (on_a_map(job={"location": [50, 100]}), r"is no \[longitude, latitude\]"),
         (on_a_map(job={"location": None, "location_index": 1}), "the request has no matrices"),
         (on_a_map(jobs=[]), "no jobs and no shipments"),
-        (on_a_map(shipments=[{"pickup": {"id": 1, "location": SHOP}}]), r"shipments\[0\], delivery: it is missing"),
+        (
+            on_a_map(shipments=[{"pickup": {"id": 1, "location": SHOP}}]),
+            r"shipments\[0\], delivery: it is missing",
+        ),
         (with_second(on_a_map(), id=1), r"vehicles\[1\] \(id 1\): vehicles\[0\] \(id 1\) has the same id"),
         (by_matrix(vehicles=[]), "no vehicles"),
         (by_matrix(job={"id": 8}), "has the same id"),
@@ -201,11 +224,17 @@ def test_warnings(request_, options, warning):
         (by_matrix(job={"location_index": None, "location": SHOP}), "location_index: it is missing"),
         (by_matrix({"profile": "bike"}), "no durations for the profile 'bike'"),
         (by_matrix(matrices={"car": {"durations": [[0, 1], [1]]}}), r"durations\[1\]: each row"),
-        (by_matrix(matrices={"car": {"durations": [[0, None], [1, 0]]}}), r"durations\[0\]\[1\]: .* not null"),
+        (
+            by_matrix(matrices={"car": {"durations": [[0, None], [1, 0]]}}),
+            r"durations\[0\]\[1\]: .* not null",
+        ),
         (by_matrix({"max_distance": 9}, matrices={"car": {"durations": SECONDS}}), "give distances"),
         (by_matrix({"costs": {"per_hour": 1}}, matrices={"car": {"costs": SECONDS}}), "per_hour: it cannot"),
         (by_matrix({"max_distance": 9}, matrices={"car": {"costs": SECONDS}}), "max_distance: it cannot"),
-        (by_matrix({"steps": [{"type": "job", "id": 9}]}), r"steps\[0\]: the request has no job with the id 9"),
+        (
+            by_matrix({"steps": [{"type": "job", "id": 9}]}),
+            r"steps\[0\]: the request has no job with the id 9",
+        ),
     ],
 )
 def test_errors_name_the_place_and_the_cause(request_, error):
