@@ -33,8 +33,10 @@ def random_case(rng, allowed=RULES):
         case.service[node] = rng.choice([0, 0, 2])
         case.windows[node] = rng.choice([ALWAYS, ALWAYS, case.windows[node]])
     _add_visit_costs(random.Random(repr(case.prize)), case)
-    _add_break_windows(random.Random(repr(case.service)), case)
-    _add_volumes(random.Random(repr(case.demand)), case)
+    case.volumes = None
+    if allowed != WORKDAY:  # The simulation of `workday.py` does not know these two.
+        _add_break_windows(random.Random(repr(case.service)), case)
+        _add_volumes(random.Random(repr(case.demand)), case)
     if "handling" in allowed:
         _add_handling(random.Random(repr(case.travel)), case)
     stuck = any(judge(case, van, ()) is None for van in case.vehicles)
@@ -181,7 +183,6 @@ def _add_break_windows(rng, case):
 
 def _add_volumes(rng, case):
     """Give some cases a second dimension of the loads. Any vehicle has room for any pair in it."""
-    case.volumes = None
     if "load" in case.rules and rng.random() < 0.35:
         demand, returns = ([rng.randint(0, 4) * some for _ in case.demand] for some in (1, any(case.returns)))
         pairs = [(a, b, rng.randint(0, 4)) for a, b, _ in case.pairs]

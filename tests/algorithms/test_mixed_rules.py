@@ -6,6 +6,8 @@ from functools import lru_cache
 import mixed
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
@@ -14,11 +16,14 @@ from pymoo_toptw import (
     ILS,
     LNS,
     AntSampling,
+    Break,
     Costs,
     CrossExchange,
     HTOPTWProblem,
     Instance,
+    Pair,
     PlanEditor,
+    Reload,
     RouteCrossover,
     RuinRecreate,
     TOPTWProblem,
@@ -208,6 +213,36 @@ def test_each_stop_goes_to_the_vehicle_that_visits_it_for_free(price):
     prices = [{node: price for node in range(1, n) if node not in stops} for stops in own]
     problem = TOPTWProblem(instance, vehicles=[Vehicle(costs=Costs(per_visit=each)) for each in prices])
     assert list(map(sorted, problem.decode(run(problem, LNS(), GENERATIONS, 1).X).routes)) == own
+
+
+@settings(max_examples=12, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.booleans(), st.booleans(), st.sampled_from([LNS, ALGORITHMS["acs"], ILS]))
+def test_long_routes_keep_three_dimensions_and_the_windows_of_breaks(seed, reloads, rests, algorithm):
+    rng, n = np.random.default_rng(seed), 41
+    demand, returns = rng.integers(0, 4, (2, n, 3))
+    pairs = [Pair(k, k + 1, rng.integers(0, 5, 3)) for k in range(1, 13, 2)]
+    coords, windows = rng.uniform(0, 20, (n, 2)), [(20, 21), (60, 61), (95, 96)]
+    instance = Instance(
+        prize=[9] * n, coords=coords, service=[4] * n, demand=demand, returns=returns, pairs=pairs
+    )
+    vehicles = [
+        Vehicle(
+            shift=(0, 150),
+            capacity=rng.integers(8, 25, 3),
+            reload=Reload(0, 2) if reloads else None,
+            breaks=[Break(windows, 10)] * rests * count,
+            costs=Costs(per_visit=dict(enumerate(rng.uniform(0, 10, n - 1), start=1))),
+        )
+        for count in (1, 2)
+    ]
+    problem = TOPTWProblem(instance, vehicles=vehicles)
+    result = run(problem, algorithm(), 2, seed)
+    plan = problem.decode(result.X)
+    assert -result.F[0] == close(plan.profit)
+    assert all(plan.routes)
+    for vehicle, timetable in zip(vehicles, plan.timetables, strict=True):
+        assert (np.max([visit.load for visit in timetable.visits], axis=0) <= vehicle.capacity).all()
+        assert all(any(a <= rest.start <= b + 1e-7 for a, b in windows) for rest in timetable.breaks)
 
 
 def test_balance_costs_no_profit():
