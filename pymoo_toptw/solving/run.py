@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .._version import __version__
 from ..algorithms import Anytime, make_algorithm
@@ -20,12 +20,14 @@ from ..files.vroom import initial_routes
 from ..model import Plan, checks
 from ..model.errors import Message
 from ..problem import TOPTWProblem
-from ..replan import Replanning, remaining_routes
 from ..signals import on_stop_signal
 from .inputs import Inputs, option_error
 from .outputs import Outputs
 from .search import DEFAULT_SECONDS, Limit, Seconds, compute_bound, parse_seconds, search
 from .validation import validate_routes
+
+if TYPE_CHECKING:
+    from ..replan import Replanning
 
 T = TypeVar("T")
 # The first option of each pair cannot be combined with the second.
@@ -165,7 +167,9 @@ class Run:
         limit = limit if self.generations is None else ("n_gen", self.generations)
         return search(self.problem, self.algorithm, limit, self.seed, self.caller)
 
-    def _replanning(self, balance: bool) -> Replanning:
+    def _replanning(self, balance: bool) -> "Replanning":
+        from ..replan import Replanning  # Most runs do not need that package, so they need not import it.
+
         return Replanning(
             self.source,
             self.problem.fleet,
@@ -204,6 +208,8 @@ class Run:
         if given is None:
             return None
         if self.inputs.saved_now(source, given) is not None:
+            from ..replan import remaining_routes
+
             return remaining_routes(source, self.problem.fleet, given, self.inputs.encoding)
         file = str(given) if is_path(given) else None
         routes = given if file is None else self.inputs.routes(source, given)
