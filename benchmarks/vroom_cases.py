@@ -18,6 +18,8 @@ FAMILIES = {
         *("windows", "skills", "priorities", "breaks", "homes", "costs", "limits"),
         *("some shipments", "returns", "dimensions", "profiles", "setups"),
     },
+    "capacity-only": {"no shifts"},
+    "shared-locations": {"windows", "some shipments", "setups", "sites"},
 }
 TASKS_PER_VEHICLE = {"ample": 11, "short": 36}  # A vehicle can serve about 20.
 OPENS, CLOSES = 1_780_041_600, 1_780_074_000  # 29 May 2026, from 8:00 to 17:00 in UTC.
@@ -31,7 +33,8 @@ def generate_request(family: str, tasks: int, fleet: str, seed: int) -> Json:
     count = math.ceil(tasks / TASKS_PER_VEHICLE[fleet])
     depots = count if "homes" in features else 1
     shipments = tasks // 2 if "shipments" in features else tasks // 6 * ("some shipments" in features)
-    steps = [_step(rng, k + 1, depots + k, features) for k in range(tasks)]
+    rows = rng.integers(tasks // 3, size=tasks).tolist() if "sites" in features else range(tasks)
+    steps = [_step(rng, k + 1, depots + row, features) for k, row in enumerate(rows)]
     return {
         "vehicles": [_vehicle(rng, k, k % depots, features) for k in range(count)],
         "jobs": [_job(rng, step, features) for step in steps[2 * shipments :]],
@@ -106,6 +109,8 @@ def _vehicle(rng: np.random.Generator, k: int, depot: int, features: set[str]) -
         "capacity": [150 if is_large else 100] * (1 + ("dimensions" in features)),
         "time_window": [OPENS, CLOSES],
     }
+    if "no shifts" in features:
+        del vehicle["time_window"]
     if "skills" in features:
         vehicle["skills"] = sorted({k % 4 + 1, *rng.integers(1, 5, 2).tolist()})
     if "breaks" in features:

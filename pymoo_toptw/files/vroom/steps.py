@@ -27,7 +27,7 @@ def initial_routes(request: Request, fleet: Fleet, warnings: list[str]) -> list[
     broken = [
         v.place for v, route, kept in zip(request.vehicles, routes, valid, strict=False) if route != kept
     ]
-    warnings.append(f"The search starts without the steps of {short_list(broken)}, since {cause}.")
+    warnings.append(f"The search starts without the steps of {short_list(broken)}. The first fault: {cause}.")
     return valid if any(valid) else None
 
 

@@ -351,3 +351,23 @@ def test_no_streets_are_fetched_after_sigterm(toptw, osrm, monkeypatch):
 def test_faulty_options(toptw, options, cause):
     code, out, err = toptw(f"solve stops.csv {options}")
     assert (code, out, cause in err) == (2, "", True)
+
+
+def test_the_profiles_of_a_request_to_vroom_have_their_own_servers(osrm, tmp_path):
+    vans = [{"id": k, "start": [0, 50], "profile": name} for k, name in enumerate(["car", "bike"])]
+    request = {"vehicles": vans, "jobs": [{"id": 1, "location": [3, 50]}]}
+    source = load(request, osrm=osrm.url, profiles={"bike": f"{osrm.url}/table/v1/bike"})
+    write_matrix(source, saved := tmp_path / "m.json")
+    for stops in (source.instance, load(request, matrix=saved, strict=True).instance):
+        assert [stops.travel_for(van.profile)[0, 1] for van in stops.vehicles] == [3, 6]
+
+
+def test_beside_the_durations_of_a_request_a_server_gives_distances_and_streets(osrm):
+    request = {
+        "vehicles": [{"id": 1, "start": [0, 50], "start_index": 0, "max_distance": 18000}],
+        "jobs": [{"id": 1, "location": [3, 50], "location_index": 1}],
+        "matrices": {"car": {"durations": [[0, 600], [600, 0]]}},
+    }
+    source = load(request, osrm=osrm.url)
+    plan = Plan.from_routes(Fleet(source.instance), [[1]])
+    assert (plan.travel, plan.distance, list(fetch_streets(source, plan))) == (10, 18, [(0, 1)])

@@ -3,14 +3,20 @@
 import datetime
 import json
 import math
+from functools import reduce
+from operator import getitem
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from vroom_truth import random_request
 
 from pymoo_toptw import Break, Pair, solve
 from pymoo_toptw.files import load
 from pymoo_toptw.files.vroom import initial_routes
 from pymoo_toptw.model import Fleet
+from pymoo_toptw.model.errors import InputError
 
 HOME, SHOP = [10, 50], [10, 50.09]  # They are 10.0076 km apart.
 SECONDS = [[0, 600, 2400], [660, 0, 1800], [2460, 1860, 0]]
@@ -274,3 +280,46 @@ def test_other_json_with_vehicles_stays_a_table():
     assert load({"vehicles": [{"id": 1}], "jobs": stops}).request is None
     with pytest.raises(ValueError, match="it is a request to VROOM"):
         load(stops, fleet=on_a_map())
+
+
+def places_in(data, path=()):
+    parts = data.items() if isinstance(data, dict) else enumerate(data) if isinstance(data, list) else ()
+    for key, part in parts:
+        yield (*path, key)
+        yield from places_in(part, (*path, key))
+
+
+ODD_VALUES = [
+    None,
+    True,
+    -1,
+    0,
+    1,
+    0.5,
+    2**32 - 1,
+    10**400,
+    math.nan,
+    "",
+    "x",
+    [],
+    [[]],
+    [1],
+    [0, 0],
+    {},
+    {"a": 1},
+]
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6), st.randoms(use_true_random=True))
+@pytest.mark.filterwarnings("ignore")
+def test_any_odd_value_gives_a_reply_or_a_clear_error(seed, rng):
+    request = random_request(seed)
+    *path, key = rng.choice(
+        [place for place in places_in(request) if len(place) < 5 or place[0] != "matrices"]
+    )
+    reduce(getitem, path, request)[key] = rng.choice(ODD_VALUES)
+    try:
+        assert json.dumps(solve(request, generations=1, reply="vroom"), allow_nan=False)
+    except ValueError as error:
+        assert isinstance(error, InputError)
