@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
@@ -92,20 +92,23 @@ def request_fleet(contents: Contents, options: Options) -> list[Vehicle]:
     stated = list(zip(contents.request.vehicles, contents.vehicles, strict=True))
     rows = tuple(VehicleSpec(name=own.name, id=entry.id) for entry, own in stated)
     filled = vehicles(contents, replace(options, fleet_rows=rows))
-    return [
-        _with_stated(vehicle, *own, contents.clock, options) for vehicle, own in zip(filled, cycle(stated))
-    ]
+    return [_with_stated(vehicle, *own, contents, options) for vehicle, own in zip(filled, cycle(stated))]
 
 
-def _with_stated(vehicle: Vehicle, entry: FleetEntry, own: Vehicle, clock: bool, options: Options) -> Vehicle:
+def _with_stated(
+    vehicle: Vehicle, entry: FleetEntry, own: Vehicle, contents: Contents, options: Options
+) -> Vehicle:
     """Put back the request's own terms where an option has replaced them, moved to the vehicle's day."""
-    midnight = DAY * ((vehicle.day or 1) - 1) * clock
+    assert contents.request is not None
+    midnight = DAY * ((vehicle.day or 1) - 1) * contents.clock
     terms: dict[str, Any] = {"start": own.start, "end": own.end, "limits": {**vehicle.limits, **own.limits}}
     for name in ("capacity", "max_travel", "max_distance"):
         if getattr(own, name) is not None:
             terms[name] = getattr(own, name)
     if own.costs and options.objective != "prize":
         terms["costs"] = own.costs
+    if contents.request.matrices[entry.profile].durations is not None:
+        terms["speed_factor"] = own.speed_factor
     if entry.stated_profile:
         terms["profile"] = entry.stated_profile
     if entry.window:
@@ -143,9 +146,10 @@ def _vehicle(
 
 
 def _own_rules(options: Options) -> list[str]:
-    defaults = {field.name: field.default for field in fields(options)}
-    stated = [name for name in _RULE_OPTIONS if getattr(options, name) is not defaults[name]]
-    return [name for name in stated if not isinstance(value := getattr(options, name), tuple | bool) or value]
+    def is_stated(value: Any) -> bool:
+        return bool(value) if isinstance(value, tuple | bool) else value is not None
+
+    return [name for name in _RULE_OPTIONS if is_stated(getattr(options, name))]
 
 
 def _depot_names(request: Request) -> list[str]:

@@ -160,8 +160,8 @@ class Entry:
             )
 
     def _label(self, key: str, value: Any) -> Id:
-        if type(value) is int and 0 <= value < 2**64:
-            return value
+        if _is_number(value) and 0 <= value < 2**64 and value == int(value):
+            return int(value)
         if not (_is_number(value) or (isinstance(value, str) and value.strip())):
             raise self.error(key, f"it must be a whole number, not {_shown(value)}")
         self.tolerate(key, "VROOM's ids and skills are whole numbers from 0")

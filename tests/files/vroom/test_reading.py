@@ -50,7 +50,7 @@ def test_a_request_that_release_0_2_read_gives_the_same_instance(write):
     van = {"time_window": [28800, 61200], "capacity": [4], "skills": [1], "breaks": [lunch]}
     job = {"service": 300, "time_windows": [[32400, 36000]], "delivery": [3], "skills": [1], "priority": 2}
     request = on_a_map(van, job)
-    request["vehicles"].append({"id": 2, "start": [10.1, 50], "capacity": [2], "description": "Bo"})
+    request["vehicles"].append({"id": 2.0, "start": [10.1, 50], "capacity": [2], "description": "Bo"})
     source = load(write(json.dumps(request)))
     stops, (first, second) = source.instance, source.instance.vehicles
     assert (stops.names, stops.prize[2], stops.service[2]) == (("Depot 1", "Depot 2", "7"), 3, 5)
@@ -69,6 +69,7 @@ def test_matrices_are_cut_to_the_nodes_and_converted():
     source = load(request)
     assert source.instance.travel.tolist() == [[0, 41, 0], [40, 0, 40], [0, 41, 0]]
     assert (source.instance.distance[0, 1], source.distance_unit) == (31, "km")
+    assert load(with_second(request), speed=[30, 60]).instance.vehicles[1].speed_factor == 1
     del request["matrices"]
     assert load(request | {"matrix": np.array(SECONDS)}).instance.travel[0, 1] == 41
 
