@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from ..core.problem cimport Due, Stop, Vehicle, drive, drive_to, is_under_way, row_from, row_to
+from ..core.problem cimport Due, Stop, Vehicle, drive, drive_to, is_under_way, lenient, row_from, row_to
 from ..core.route cimport splice_nodes
 from .costs cimport duration_cost, opening_cost, visit_cost
 from .distance cimport distance_allows, distance_between, has_distances, leg_distance
@@ -283,13 +283,27 @@ cdef bint place_with_reload(const Query* query, int node, Scan scan, Placement* 
     cdef bint found = False
     cdef int k, depot = route.vehicle.reload_at
     for k in range(scan.first, scan.first + scan.count):
-        if k == scan.skip or load_allows(query.data, route, k, node):
+        if k == scan.skip or not has_time_to_reload(query, k, node) or load_allows(query.data, route, k, node):
             continue
         if load_allows_first(query.data, route, k, node):
             found |= place_chain(query, depot, node, Placement(k, 0, RELOAD_BEFORE, -1), best)
         if load_allows_last(query.data, route, k, node):
             found |= place_chain(query, node, depot, Placement(k, 0, RELOAD_AFTER, -1), best)
     return found
+
+
+cdef inline bint has_time_to_reload(const Query* query, int k, int node) noexcept nogil:
+    """A filter: whether a stop and a reload, in either order and without waiting, fit after position k."""
+    cdef const Route* route = query.route
+    cdef const Vehicle* vehicle = route.vehicle
+    cdef int origin = route.node[k], target = route.node[k + 1], depot = vehicle.reload_at
+    cdef double legs = min(
+        drive_to(vehicle, origin, depot) + drive(vehicle, depot, node) + drive(vehicle, node, target),
+        drive_to(vehicle, origin, node) + drive(vehicle, node, depot) + drive(vehicle, depot, target),
+    )
+    cdef double arrival = route.depart[k] + legs + vehicle.stops[node].service + vehicle.stops[depot].service
+    cdef double latest = max(route.latest[k + 1], route.depart[k] + route.leg[k]) + query.weights.allowed_warp
+    return arrival <= lenient(latest)
 
 
 cdef bint place_chain(const Query* query, int first, int second, Placement placement, Placement* best) noexcept nogil:
