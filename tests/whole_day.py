@@ -6,6 +6,7 @@ It takes the timetables as they are given, and checks that the past and the futu
 import math
 from collections import Counter
 
+import numpy as np
 import pytest
 from mixed_judge import _matrices, _may_serve, _scopes, step_of
 from mixed_times import covered, windows_of
@@ -35,7 +36,8 @@ def assert_day_is_sound(case, old, new, now, promise=None, failed=(), as_planned
             _assert_times(case, van, was, timetable, now[k], count, k in overruns, as_planned)
             _assert_stops(case, van, timetable, count, failed)
             _assert_costs(case, van, timetable, failed)
-            _assert_loads(case, van, old, k, timetable, now, count, failed, as_planned)
+            for dimension in range(1 + bool(case.volumes)):
+                _assert_loads(case, dimension, old, k, timetable, now, count, failed, as_planned)
     routes = [[node for node in route if node not in failed] for route in new.routes]
     _assert_shared_limits(case, routes, begun)
     assert sorted([*stops_by_route(new), *new.unvisited]) == case.customers
@@ -128,9 +130,10 @@ def _trip(timetable, first):
     return {v.node for v in ahead[: next((j for j, v in enumerate(ahead) if v.reload), len(ahead))]}
 
 
-def _assert_loads(case, van, old, k, timetable, now, count, failed, as_planned):
+def _assert_loads(case, dimension, old, k, timetable, now, count, failed, as_planned):
     """Follow each parcel. A trip that has begun has those of the old plan, and no others."""
-    elsewhere = set()
+    goods, van, elsewhere = (case, case.volumes)[dimension], case.vehicles[k], set()
+    capacity = (van.capacity, van.volume)[dimension]
     for j, was in enumerate(old.timetables):
         if j != k and was.depart < now[j] and as_planned:
             elsewhere |= _trip(was, sum(visit.start < now[j] for visit in was.visits))
@@ -139,16 +142,20 @@ def _assert_loads(case, van, old, k, timetable, now, count, failed, as_planned):
         if visit is None or visit.reload:
             is_past = 0 < j <= count or (j == 0 and timetable.depart < now[k] and timetable.drives)
             aboard = {key: amount for key, amount in aboard.items() if key[0] == "pair"}
-            aboard |= {("goods", node): case.demand[node] for node in _trip(was if is_past else timetable, j)}
+            aboard |= {
+                ("goods", node): goods.demand[node] for node in _trip(was if is_past else timetable, j)
+            }
         elif visit.node not in failed:
-            assert aboard.pop(("goods", visit.node), 0) == case.demand[visit.node]
-            assert j <= count or not case.demand[visit.node] or visit.node not in elsewhere
-            aboard["returns", visit.node] = case.returns[visit.node]
-            aboard |= {("pair", b): load for a, b, load in case.pairs if a == visit.node}
+            assert aboard.pop(("goods", visit.node), 0) == goods.demand[visit.node]
+            assert j <= count or not goods.demand[visit.node] or visit.node not in elsewhere
+            aboard["returns", visit.node] = goods.returns[visit.node]
+            aboard |= {("pair", b): load for a, b, load in goods.pairs if a == visit.node}
             aboard.pop(("pair", visit.node), None)
         if not failed or j >= count:
-            assert (visit.load if visit else timetable.start_load) == close(sum(aboard.values()))
-        assert j <= count or van.capacity is None or sum(aboard.values()) <= van.capacity
+            assert np.ravel(visit.load if visit else timetable.start_load)[dimension] == close(
+                sum(aboard.values())
+            )
+        assert j <= count or capacity is None or sum(aboard.values()) <= capacity
 
 
 def _assert_costs(case, van, timetable, failed):

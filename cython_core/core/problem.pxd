@@ -125,13 +125,6 @@ cdef struct Terms:
     double max_distance
 
 
-cdef struct UnderWay:
-    # The first trip of a vehicle that has left already. See rules/load.pxd.
-    const unsigned char* has_goods  # Per node, whether the trip can serve it. NULL for any other vehicle.
-    double load
-    double carried  # The load of its open pairs.
-
-
 cdef struct Vehicle:
     Terms terms
     Profile profile  # Under traffic, its times are those at the highest speed.
@@ -171,7 +164,7 @@ cdef struct Vehicle:
     const double* capacities  # One per dimension.
     int calendar_day  # Its day among all days of the fleet, from 0.
     int person  # Routes of one person add up to one working time.
-    UnderWay under_way
+    const unsigned char* has_goods  # Per node, whether its first trip can serve it. NULL unless it is under way.
 
 
 cdef struct ProblemData:
@@ -240,7 +233,7 @@ cdef inline double lenient(double limit) noexcept nogil:
 
 cdef inline bint is_under_way(const Vehicle* vehicle) noexcept nogil:
     """Whether a vehicle has left already. It then has no departure to choose, and its first trip has begun."""
-    return vehicle.under_way.has_goods != NULL
+    return vehicle.has_goods != NULL
 
 
 cdef inline double travel_time(const Profile* profile, int origin, int target) noexcept nogil:

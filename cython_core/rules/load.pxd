@@ -7,8 +7,8 @@
 #
 # Loads in several dimensions are stored in that way for each dimension. The sum of the demands is that of the first.
 #
-# The first trip of a vehicle that is under way has its load already, which counts as collected. A delivery on it takes
-# off from that. A stop whose goods are not aboard asks for more than any vehicle carries.
+# The first trip of a vehicle that is under way has its load already, as if its start had sent that back. A delivery
+# on it takes off from that. A stop whose goods are not aboard asks for more than any vehicle carries.
 
 from ..core.hints cimport unlikely
 from ..core.problem cimport Cargo, ProblemData, Stop, Vehicle, is_under_way
@@ -63,7 +63,7 @@ cdef inline double out_of_stock() noexcept nogil:
 cdef inline double demand_on(Hold hold, const Vehicle* vehicle, int node, bint has_begun) noexcept nogil:
     """What a stop adds to the load before it, on a trip that has begun or on a new one."""
     if unlikely(has_begun):
-        return 0 if vehicle.under_way.has_goods[node] else out_of_stock()
+        return 0 if vehicle.has_goods[node] else out_of_stock()
     return hold.cargo[node].demand
 
 
@@ -99,7 +99,7 @@ cdef inline bint derive_hold(const ProblemData* data, const Route* route, Hold h
     """Derive the loads in one dimension, and return whether they fit."""
     cdef const Vehicle* vehicle = route.vehicle
     cdef Detail* at = hold.at
-    cdef double load = 0, collected = vehicle.under_way.load, of_pairs = vehicle.under_way.carried
+    cdef double load = 0, collected = hold.cargo[vehicle.start].returns, of_pairs = hold.cargo[vehicle.start].pair_load
     cdef double peak = 0, highest = 0
     cdef int k, node, begun = begun_trip(data, route)
     for k in range(route.size, -1, -1):

@@ -91,8 +91,10 @@ def _cargo(fleet: Fleet) -> Floats:
     if not ((is_limited and (cargo[0, :, 1:].any() or cargo[1:].any())) or "reloads" in fleet.rules):
         return cargo[:0]
     for terms in fleet.kinds:
-        for delivery, load in terms.under_way.carried.items() if terms.under_way else ():
-            cargo[0, delivery, 2] = -load
+        if state := terms.under_way:
+            cargo[:, terms.start, 1], cargo[:, terms.start, 2] = state.amounts(len(cargo))
+            for delivery, load in state.carried.items():
+                cargo[:, delivery, 2] = np.negative(load)
     return cargo
 
 

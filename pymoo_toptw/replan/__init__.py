@@ -4,8 +4,9 @@ Each line uses those above it:
 
 - `old_plan` and `completion` match the saved plan to today's tables, and `moments` reads the time.
 - `past`, `position`, `cargo` and `breaks` find each vehicle's state, and `resumption` its remaining terms.
-- `ties` and `remainder` state the rest of the plan as an ordinary problem. `commitments` has the promises.
-- `judge` times and ranks routes. `search` starts from a `repair` of the old ones, and ends with an `undo`.
+- `ties`, `starts` and `remainder` state the rest of the plan as an ordinary problem.
+- `commitments` has the promises, `judge` times and ranks routes, and `narrowing` states both for the kernels.
+- `search` starts from a `repair` of the old routes, and ends with an `undo`.
 - `timetables` and `whole_plan` join the past and the future. `changes`, `promises` and `notices` report.
 """
 

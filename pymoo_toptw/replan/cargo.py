@@ -1,13 +1,15 @@
 """What a vehicle that has left has aboard."""
 
-import math
 from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
-from ..model import Instance, Visit
+import numpy as np
+
+from ..model import Instance, UnderWay, Visit
+from ..model.checks import Floats
 from ..model.rules.base import CLOSE
-from .completion import load_changes
+from .completion import as_amount, load_changes
 from .past import Past
 
 
@@ -16,35 +18,34 @@ class Cargo(NamedTuple):
 
     Attributes:
         visits: Those visits, each with the real load after it. A failed one has not changed it.
-        load: What stays aboard until it is delivered or the vehicle reloads, without `carried`.
-        loaded: The stops ahead whose goods are in that load.
-        carried: The load of each open pair, by its delivery.
+        state: What is aboard, and for whom.
     """
 
     visits: list[Visit]
-    load: float
-    loaded: list[int]
-    carried: dict[int, float]
+    state: UnderWay
 
 
 def cargo_of(instance: Instance, past: Past) -> Cargo:
-    changes, load, visits = load_changes(past.old), past.old.start_load, []
+    zeros = np.zeros(instance.n_dimensions)
+    changes, load, visits = load_changes(past.old), zeros + past.old.start_load, []
+    noise = CLOSE * load.max()
     for visit in past.visits:
         if not visit.reload and visit.node not in past.failed:
-            load = max(0.0, load + changes[visit.node])
-        if visit.reload or math.isclose(load, visit.load, rel_tol=CLOSE, abs_tol=CLOSE * past.old.start_load):
-            load = visit.load
-        visits.append(replace(visit, load=load))
+            load = np.maximum(load + changes[visit.node], 0)
+        if visit.reload or np.allclose(load, visit.load, rtol=CLOSE, atol=noise):
+            load = zeros + visit.load
+        visits.append(replace(visit, load=as_amount(load)))
     begun, served = {visit.node for visit in past.visits}, set(past.served)
-    carried = {p.delivery: p.load for p in instance.pairs if p.pickup in served and p.delivery not in begun}
+    open_pairs = (pair for pair in instance.pairs if pair.pickup in served and pair.delivery not in begun)
+    carried = {pair.delivery: as_amount(zeros + pair.load) for pair in open_pairs}
     trip = (visit.node for visit in takewhile(lambda visit: not visit.reload, past.ahead))
-    loaded = [node for node in trip if instance.demand[node] and _was_loaded(instance, node, changes[node])]
-    load = max(load - math.fsum(carried.values()), math.fsum(instance.demand[loaded]))
-    return Cargo(visits, load, loaded, carried)
+    loaded = [node for node in trip if _was_loaded(instance, node, changes[node])]
+    load = np.maximum(load - sum(map(np.asarray, carried.values())), instance.demand[loaded].sum(axis=0))
+    return Cargo(visits, UnderWay(past.served, as_amount(load), loaded, carried))
 
 
-def _was_loaded(instance: Instance, node: int, change: float) -> bool:
-    """Tell whether the old plan had all of today's demand aboard, as far as its loads show."""
-    if instance.returns[node] or node in instance.pair_of:
-        return True
-    return bool(instance.demand[node] * (1 - 1e3 * CLOSE) <= -change)
+def _was_loaded(instance: Instance, node: int, change: Floats) -> bool:
+    """Tell whether a stop has a demand, and the old plan had all of it aboard as far as its loads show."""
+    demand = instance.demand[node]
+    is_unclear = instance.returns[node].any() or node in instance.pair_of
+    return bool(demand.any() and (is_unclear or (demand * (1 - 1e3 * CLOSE) <= -change).all()))

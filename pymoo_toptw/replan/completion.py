@@ -7,13 +7,16 @@ from dataclasses import replace
 from operator import add
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..model import Instance, Reload, Timetable
+from ..model.checks import Floats
 from ..model.extension import derived
 from ..model.rules import BrokenRule, Route
 from ..model.rules.distance import leg_distances
+from ..model.rules.goods import Amount, amount_of
 from ..model.rules.limits import DEMAND
-from ..model.rules.load import loads_aboard
+from ..model.rules.load import loads_by_dimension
 from ..model.rules.timing import shown_times
 from ..model.vehicle import Terms
 
@@ -79,20 +82,30 @@ def _with_distances(timetable: Timetable, route: Route) -> Timetable:
 
 
 def _with_loads(timetable: Timetable, route: Route) -> Timetable:
-    """Earlier releases saved at most the load on leaving, and their plans give 0 after each visit."""
-    saved, loads = [timetable.start_load, *(visit.load for visit in timetable.visits)], loads_aboard(route)
-    if not np.isnan(saved).any() and (any(saved[1:]) or not any(loads[1:]) or not saved[0]):
+    """Some formats have no loads. Earlier releases saved that on leaving, and give 0 after each visit."""
+    loads = np.array(loads_by_dimension(route)).T
+    given = [timetable.start_load, *(visit.load for visit in timetable.visits)]
+    # Loads in other dimensions than today's tell nothing.
+    saved = np.array(
+        [load if np.size(load) == loads.shape[1] else np.nan * loads[0] for load in map(np.atleast_1d, given)]
+    )
+    if not np.isnan(saved).any() and (saved[1:].any() or not loads[1:].any() or not saved[0].any()):
         return timetable
-    unexplained = max(0.0, np.nan_to_num(saved[0]) - loads[0])  # It was for stops that the table lacks.
-    first, *later = (float(load + unexplained) for load in loads)
+    unexplained = np.maximum(np.nan_to_num(saved[0]) - loads[0], 0)  # It was for stops that the table lacks.
+    first, *later = map(as_amount, loads + unexplained)
     visits = tuple(replace(visit, load=load) for visit, load in zip(timetable.visits, later, strict=True))
     return replace(timetable, visits=visits, start_load=first)
 
 
-def load_changes(timetable: Timetable) -> dict[int, float]:
+def as_amount(load: ArrayLike) -> Amount:
+    return amount_of(np.ravel(load).tolist())
+
+
+def load_changes(timetable: Timetable) -> dict[int, Floats]:
     """Return what each visit of a timetable adds to the load."""
     before = [timetable.start_load, *(visit.load for visit in timetable.visits)]
-    return {v.node: v.load - load for v, load in zip(timetable.visits, before, strict=False) if not v.reload}
+    visits = zip(timetable.visits, before, strict=False)
+    return {visit.node: np.subtract(visit.load, load) for visit, load in visits if not visit.reload}
 
 
 def with_former_amounts(instance: Instance, n: int, timetables: Sequence[Timetable | None]) -> Instance:
@@ -107,7 +120,7 @@ def with_former_amounts(instance: Instance, n: int, timetables: Sequence[Timetab
         changes = load_changes(timetable)
         former = [node for node in changes if node >= n]
         for node in former if DEMAND not in uses else ():
-            demand[node] = max(0.0, -changes[node])
+            demand[node] = np.maximum(-changes[node], 0)
         for name, amounts in uses.items() if former else ():
             amounts[former[0]] = max(0.0, timetable.used.get(name, 0.0) - amounts[list(changes)].sum())
     return derived(instance, demand=demand, uses=uses)

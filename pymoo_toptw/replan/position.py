@@ -8,10 +8,7 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from ..model import Rest
-from ..model.checks import Floats
 from ..model.vehicle import Terms
 from .old_plan import OldPlan
 from .past import Past
@@ -68,17 +65,6 @@ def position_of(plan: OldPlan, past: Past, terms: Terms, now: float) -> Position
     ways += _ways_back(plan, past, terms, back)
     driven = (leg.travel - left, share * leg.distance, not left) if is_on_leg else (0.0, 0.0, False)
     return Position(ready, ways or [Way(origin)], *driven)
-
-
-def legs_from(ways: list[Way], travel: Floats, distance: Floats) -> tuple[Floats, Floats, list[int]]:
-    """Return per node the length and the distance of the quickest way to it, and the node that it passes."""
-    lengths = np.array([way.length + travel[way.node] for way in ways])
-    distances = np.array([way.distance + distance[way.node] for way in ways])
-    for k, way in enumerate(ways):
-        lengths[k, way.node], distances[k, way.node] = way.length, way.distance
-    best, nodes = lengths.argmin(axis=0), np.arange(lengths.shape[1])
-    best[ways[0].node] = 0  # The old plan stays as it is, even if the matrix has a short cut.
-    return lengths[best, nodes], distances[best, nodes], [ways[k].node for k in best.tolist()]
 
 
 def way_along_route(plan: OldPlan, past: Past, terms: Terms, first: Way) -> Way:

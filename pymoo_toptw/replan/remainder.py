@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Fleet, Group, Instance, Profile, Timetable, Traffic, UnderWay, Vehicle
+from ..model import Fleet, Group, Instance, Timetable, UnderWay, Vehicle
 from ..model.extension import derived, extended
 from ..model.rules import BrokenRule, Route, first_violation, lenient
 from ..model.timetable import schedule
 from ..model.vehicle import Terms, people_of, route_labels
 from .moments import Now
 from .old_plan import OldPlan
-from .position import Way, legs_from, way_along_route
+from .position import Way, way_along_route
 from .resumption import Resumption, resume
+from .starts import matrices_with_starts
 from .ties import Ties
 
 
@@ -85,7 +86,9 @@ class Remainder:
                 Route(instance, terms[k]._replace(must_drive=True), [])
             ):
                 assert route.past and route.position
-                detours[k] = way_along_route(self.plan, route.past, route.terms, route.position.ways[0])
+                detours[self._starts[k]] = way_along_route(
+                    self.plan, route.past, route.terms, route.position.ways[0]
+                )
         instance = self._instance(vehicles, detours) if detours else instance
         return self.with_instance(
             instance, [self._stretched(instance, terms[k], v, k) for k, v in enumerate(vehicles)]
@@ -137,10 +140,8 @@ class Remainder:
         only_vehicles = [self._namesakes(names) for names in instance.only_vehicles]
         only_days = list(instance.only_days)
         for node, k in ties.route.items():
-            only_vehicles[node], only_days[node] = (
-                {self._people[k]},
-                frozenset({self.owners[k][1] or 0} - {0}),
-            )
+            day = self.owners[k][1]
+            only_vehicles[node], only_days[node] = {self._people[k]}, frozenset([day] if day else [])
         return derived(
             instance,
             prize=instance.prize * is_open,
@@ -153,49 +154,22 @@ class Remainder:
             pairs=ties.pairs,
             after=ties.after,
             groups=[self._group(group) for group in instance.groups],
-            **self._matrices(instance, detours),
+            **matrices_with_starts(
+                plan, instance, {start: self.routes[k] for k, start in self._starts.items()}, detours
+            ),
         )
 
     def _namesakes(self, names: frozenset[str]) -> set[str]:
-        people = zip(self._people, self.owners, strict=True)
-        unknown = names - {name for name, _ in self.owners} - set(self._people)
-        return {person for person, (name, _) in people if name in names} | unknown or set(
-            names and {"nobody"}
-        )
+        """Return the people that some names of vehicles mean. Names that mean nobody stay as they are."""
+        people = {
+            person for person, (name, _) in zip(self._people, self.owners, strict=True) if name in names
+        }
+        return people or {f"another {name}" if name in self._people else name for name in names}
 
     def _group(self, group: Group) -> Group:
         """Ask for no more than the group has stops for, since a vehicle that is gone adds a route."""
         parts = {"plan": 1, "day": len({day for _, day in self.owners}), "route": len(self.owners)}[group.per]
         return replace(group, at_least=min(group.at_least, len(group.stops) // parts))
-
-    def _matrices(self, instance: Instance, detours: dict[int, Way]) -> dict[str, Any]:
-        """Return matrices in which each start has the legs from its vehicle's position, by argument."""
-        first, traffic = len(self.plan.instance), instance.traffic
-        classes = None if traffic is None or traffic.classes is None else traffic.classes.copy()
-        matrices = {}
-        for profile in (None, *instance.profiles):
-            travel, distance = instance.travel_for(profile).copy(), instance.distance_for(profile).copy()
-            travel[:, first:] = travel[first:] = math.inf
-            for k, start in self._starts.items():
-                route = self.routes[k]
-                if route.terms.profile == profile:
-                    assert route.position and route.past
-                    ways = route.position.ways
-                    travel[start], distance[start], passed = legs_from(ways, travel, distance)
-                    if (way := detours.get(k)) and way.length < travel[start, way.node]:
-                        travel[start, way.node], distance[start, way.node] = way.length, way.distance
-                    if classes is not None:
-                        classes[start] = classes[passed, np.arange(len(passed))]
-                        if route.position.travel and not self.plan.is_former(route.past.last_place):
-                            classes[start, ways[0].node] = classes[route.past.last_place, ways[0].node]
-            matrices[profile] = Profile(travel, distance if instance.has_distance else None)
-        own = matrices.pop(None)
-        return {
-            "travel": own.travel,
-            "distance": own.distance,
-            "profiles": matrices,
-            "traffic": traffic and Traffic(traffic.times, traffic.speeds, classes),
-        }
 
 
 def _has_visits(route: Resumption) -> bool:

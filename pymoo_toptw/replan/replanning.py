@@ -58,8 +58,6 @@ class Replanning:
         def about(keyword: str) -> AbstractContextManager[None]:
             return prefix_errors(option(keyword), "invalid_option", option=keyword)
 
-        if fleet.instance.n_dimensions > 1:
-            raise ValueError("loads in several dimensions cannot be planned again")
         with about("promise"):
             promise = None if promise is None else read_promise(promise)
         with about("change_cost"):

@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass, field, replace
 
-from ..model import Costs, Rest, UnderWay, Vehicle
+import numpy as np
+
+from ..model import Costs, Rest, Vehicle
 from ..model.rules.limits import left_of
 from ..model.vehicle import Terms
 from .breaks import remaining_breaks
 from .cargo import Cargo, cargo_of
+from .completion import as_amount
 from .old_plan import OldPlan
 from .past import Past, past_of
 from .position import Position, position_of
@@ -105,12 +108,12 @@ def _under_way(plan: OldPlan, route: Resumption, vehicle: Vehicle, closes: float
         max_duration=None,
         max_travel=_left(vehicle.max_travel, travel),
         max_distance=_left(vehicle.max_distance, distance),
-        capacity=vehicle.capacity and max(vehicle.capacity, cargo.load + math.fsum(cargo.carried.values())),
+        capacity=as_amount(np.maximum(terms.capacities, np.add(*cargo.state.amounts(len(terms.capacities))))),
         limits={name: left_of(plan.instance, name, most, past.served) for name, most in terms.limits.items()},
         reload=reload,
         must_drive=not route.is_back,
         costs=_further_costs(vehicle.costs, paid_until - past.depart, opens - past.depart),
-        under_way=UnderWay(past.served, cargo.load, cargo.loaded, cargo.carried),
+        under_way=cargo.state,
     )
 
 

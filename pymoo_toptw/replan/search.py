@@ -8,18 +8,18 @@ which keeps the search near the old plan, and the last has their true price.
 import copy
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..algorithms import Anytime, minimize_quietly
-from ..model import Fleet
 from ..model.extension import derived
 from ..model.rules.groups import shortfalls
 from ..problem import TOPTWProblem, encoding_of
 from .commitments import Slot
 from .judge import Judge, Rank
+from .narrowing import kept_slots, narrowed
 from .repair import Routes, repaired
 from .undo import Undo
 
@@ -65,12 +65,9 @@ class Search:
         slots = commitments.promised | commitments.fixed
         found = self._with_release(slots, self._best)
         # A required stop outranks a promise: first its own, and then any other.
-        of_optional = {
-            node: slot for node, slot in commitments.promised.items() if not instance.required[node]
-        }
-        if len(of_optional) < len(commitments.promised) and (
-            self._lacks(found) or self._slots(found) != slots
-        ):
+        promised = commitments.promised
+        of_optional = {node: slot for node, slot in promised.items() if not instance.required[node]}
+        if of_optional != promised and (self._lacks(found) or self._slots(found) != slots):
             self._with_release(of_optional | commitments.fixed, self._best)
         if of_optional and self._lacks(self._best):
             self._with_release(commitments.fixed, self._best)
@@ -110,6 +107,7 @@ class Search:
         self._interrupted = result.algorithm.interrupted
         encoding = encoding_of(problem)
         found = encoding.split(encoding.permutations([result.X])[0])
+        # Under traffic, a route may keep its limit on travel only by waiting for a slot. Such plans are lost.
         if not all(judge.timed(k, route, first=slots) for k, route in enumerate(found)):
             return start
         most_work = judge.work + UNDO_WORK
@@ -141,9 +139,8 @@ class Search:
             arrays = encoding_of(TOPTWProblem(fleet.instance, vehicles=fleet.vehicles)).arrays
             self._bonus = 2 * (prize.sum() + arrays.max_cost / arrays.ticks_per_unit + self._typical)
         prize[[*slots, *self._remainder.ties.open_deliveries]] += self._bonus or 0.0
-        required[
-            [*commitments.locked, *(node for node in slots if slots[node] == commitments.fixed.get(node))]
-        ] = True
+        fixed = [node for node in slots if slots[node] == commitments.fixed.get(node)]
+        required[[*commitments.locked, *fixed]] = True
         instance = derived(fleet.instance, prize=prize, required=required)
         return TOPTWProblem(
             instance, vehicles=fleet.vehicles, limits=fleet.limits, day_limits=fleet.day_limits
@@ -170,34 +167,3 @@ class Search:
         instance, commitments = self._fleet.instance, self._commitments
         is_firm = instance.required[node] or node in commitments.fixed
         return node in self._remainder.ties.open_deliveries, is_firm, instance.prize[node]
-
-
-def kept_slots(judge: Judge, routes: Routes) -> dict[int, Slot]:
-    """Return the fixed or promised slot of each visit that keeps one."""
-    timed = (judge.timed(k, route) for k, route in enumerate(routes))
-    return {node: slot for each in timed if each for node, slot in each.slots.items()}
-
-
-def narrowed(judge: Judge, slots: Mapping[int, Slot], change_cost: float) -> Fleet:
-    """Return the remainder's fleet under some slots, with a cost for each visit away from its old route."""
-    fleet, commitments = judge.fleet, judge.commitments
-    instance = fleet.instance
-    windows, days, names = list(instance.windows), list(instance.only_days), list(instance.only_vehicles)
-    for node, slot in slots.items():
-        windows[node], day = slot.within(windows[node]), slot.day
-        if slot == commitments.fixed.get(node):
-            vehicle = fleet.vehicles[commitments.home[node]]
-            is_allowed = fleet.allowed[fleet.kind[commitments.home[node]], node]
-            names[node], day = frozenset({vehicle.name or ""}), vehicle.day
-            windows[node] = windows[node] if is_allowed else ()
-        if day is not None:
-            windows[node] = windows[node] if day in (days[node] or {day}) else ()
-            days[node] = frozenset({day})
-    vehicles = []
-    for k, vehicle in enumerate(fleet.vehicles):
-        per_visit = dict(vehicle.costs.per_visit)
-        for node in (node for node, home in commitments.home.items() if home != k and change_cost):
-            per_visit[node] = per_visit.get(node, 0.0) + change_cost
-        vehicles.append(replace(vehicle, costs=replace(vehicle.costs, per_visit=per_visit)))
-    instance = derived(instance, windows=windows, only_days=days, only_vehicles=names)
-    return judge.remainder.with_instance(instance, vehicles)

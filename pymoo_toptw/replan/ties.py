@@ -35,7 +35,7 @@ class Ties:
         self._follow_order()
         for k, route in enumerate(routes):
             # The goods on a vehicle that is gone can be loaded anew.
-            for node in route.cargo.loaded if route.cargo and route.today else ():
+            for node in route.cargo.state.loaded if route.cargo and route.today else ():
                 self._tie(node, k, f"its goods are aboard {labels[k]}")
         for k, past in pasts:
             for visit in past.ahead:

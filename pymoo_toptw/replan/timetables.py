@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from ..model import Instance, Rest, Timetable, Visit
 from ..model.checks import Frozen
 from ..model.rules import Route, lenient
@@ -12,6 +14,7 @@ from ..model.rules.costs import costs_of, rounded, summed_costs
 from ..model.rules.pairs import partner
 from ..model.timetable import schedule, timetable_of
 from .breaks import misfit
+from .completion import as_amount
 from .old_plan import OldPlan
 from .past import Past
 from .resumption import Resumption
@@ -127,7 +130,7 @@ def _with_totals(instance: Instance, route: Resumption, timetable: Timetable) ->
     return replace(
         timetable,
         visits=visits,
-        load=max(math.fsum(instance.demand[served]), timetable.start_load),
+        load=as_amount(np.maximum(instance.demand[served].sum(axis=0), timetable.start_load)),
         used=Frozen((name, math.fsum(amounts[served])) for name, amounts in instance.uses.items()),
         prize=prize,
         cost=cost,

@@ -29,11 +29,13 @@ class Undo:
         self._reference, self._home = reference, judge.commitments.home
         self._old = judge.remainder.old_routes
         self._routes: Routes = []
+        self._now: dict[int, int] = {}  # The present route of each stop.
 
     def run(self, routes: Routes) -> Routes:
         """Return routes that are at least as good."""
         self._routes, best, has_improved = list(routes), self._rank(routes), True
         assert best is not None
+        self._now = self._route_of(routes)
         while has_improved:
             has_improved = False
             for moves in (self._whole_routes, self._old_orders, self._single_visits, self._other_places):
@@ -47,20 +49,21 @@ class Undo:
                     rank = None if edited == self._routes else self._rank(edited)
                     if rank and rank.beats(best) and keeps_shared_rules(self._fleet, edited):
                         self._routes, best, has_improved = edited, rank, True
+                        self._now = self._route_of(edited)
         return self._routes
 
     # Each kind of move reads the present routes anew for each edit that it yields.
 
     def _whole_routes(self) -> Iterator[Edit]:
         """Restore a route, together with all that it has traded stops with."""
+        was = self._route_of(self._reference)
         for k in range(len(self._routes)):
             linked, pending = set[int](), [k]
-            was, now = self._route_of(self._reference), self._route_of(self._routes)
             while pending:
                 if (j := pending.pop()) not in linked:
                     linked.add(j)
                     pending += [was[node] for node in self._routes[j] if node in was]
-                    pending += [now[node] for node in self._reference[j] if node in now]
+                    pending += [self._now[node] for node in self._reference[j] if node in self._now]
             if k == min(linked):
                 yield {j: self._reference[j] for j in linked}
 
@@ -82,8 +85,8 @@ class Undo:
 
     def _single_visits(self) -> Iterator[Edit]:
         """Take a visit back to its old place, or out if it is new, alone or with one that took its room."""
-        for node in sorted({*self._home, *self._route_of(self._routes)}):
-            home, k = self._home.get(node), self._route_of(self._routes).get(node)
+        for node in sorted({*self._home, *self._now}):
+            home, k = self._home.get(node), self._now.get(node)
             if k is None and home is None:
                 continue
             if k != home or self._routes[k or 0] != self._reference[k or 0]:
@@ -96,8 +99,8 @@ class Undo:
 
     def _other_places(self) -> Iterator[Edit]:
         """Try each visit that is new on its route elsewhere, where it may retime fewer others."""
-        for node in sorted(self._route_of(self._routes)):
-            k = self._route_of(self._routes)[node]
+        for node in sorted(self._now):
+            k = self._now[node]
             if self._home.get(node) == k:
                 continue
             timed = self._judge.timed(k, self._routes[k])

@@ -15,10 +15,10 @@ from ..model.rules.costs import rounded, summed_costs
 from ..model.rules.groups import shortfalls
 from .changes import changes_of
 from .judge import Judge
+from .narrowing import kept_slots, narrowed
 from .notices import notices
 from .promises import broken_promises
 from .repair import Routes
-from .search import kept_slots, narrowed
 from .timetables import whole_timetable
 
 
@@ -80,7 +80,7 @@ def _usage(judge: Judge, timetables: list[Timetable]) -> list[Usage]:
     instance = remainder.plan.instance
     counts = ~np.isin(np.arange(len(instance)), list(remainder.ties.failed))
     uses = {name: amounts * counts for name, amounts in instance.uses.items()}
-    instance = derived(instance, uses=uses, demand=instance.demand * counts, groups=())
+    instance = derived(instance, uses=uses, demand=(instance.demand.T * counts).T, groups=())
     depot = today.vehicles[0].start
     gone = [Vehicle(depot, depot, (0, 0), day=day) for _, day in remainder.owners[len(today) :]]
     return usage_of(

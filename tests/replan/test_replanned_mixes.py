@@ -25,8 +25,6 @@ class Day:
     """A case with one of its feasible plans, and a time. Its days share their times."""
 
     def __init__(self, seed, best=False):
-        while mixed.solved(seed % 400).volumes:
-            seed += 1
         self.case, self.rng = mixed.solved(seed % 400), random.Random(seed)
         case, rng = self.case, self.rng
         self.fleet, self.plans = Fleet(**mixed.arguments(case)), mixed.plans(case, cheapest=True)
@@ -88,7 +86,7 @@ def has_the_same_past(day, plan):
         def past(t, count=count, now=now):
             visits = [(v.node, v.arrive, v.start, v.load) for v in t.visits[:count]]
             trip = next((j for j, v in enumerate(t.visits) if v.reload and j >= count - 1), None)
-            goods = {v.node for v in t.visits[:trip] if day.case.demand[v.node]}
+            goods = {v.node for v in t.visits[:trip] if day.fleet.instance.demand[v.node].any()}
             return t.depart, visits, goods, [(r.start, r.finish) for r in t.breaks if r.start < now]
 
         if past(own) != past(was):
@@ -138,7 +136,10 @@ def test_a_day_of_cancellations_can_be_checked_and_planned_again(seed, promise):
             assert day.task(new, day.reports(reported)).check().routes == new.routes
         day.old = new
         day.move_to(min(35, day.time + day.rng.randint(0, 8)) if day.time < 35 else day.time, day.day)
-        if any(change.kind == "dropped" and day.case.demand[change.node] for change in new.changes):
+        if any(
+            change.kind == "dropped" and day.fleet.instance.demand[change.node].any()
+            for change in new.changes
+        ):
             break  # The judge knows what is aboard only from the stops of the old plan.
 
 

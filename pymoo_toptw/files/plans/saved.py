@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from ...model import Plan, Timetable, checks
+from ...model.rules.goods import parts_of
 from ..sources.detect import best_grid, unpack
 from ..sources.geojson import is_geojson
 from ..sources.json_records import is_json, parse_json
@@ -80,12 +81,15 @@ def _check(name: str, timetable: Timetable, saved: SavedPlan) -> None:
     rests = [time for rest in timetable.breaks for time in (rest.start, rest.finish)]
     for value in (*times, *rests, timetable.travel, *(visit.travel for visit in visits)):
         checks.number(f"a time of {name}", value, most=checks.LARGEST)
-    for value in (
-        timetable.distance,
-        *(value for visit in visits for value in (visit.distance, visit.prize)),
-    ):
-        if value == value:  # NaN stands for an amount that the format lacks.
-            checks.number(f"a prize or a distance of {name}", value)
+    amounts = [timetable.distance, *timetable.used.values(), *timetable.costs.values()]
+    amounts += [part for load in (timetable.start_load, *(v.load for v in visits)) for part in parts_of(load)]
+    amounts += [amount for v in visits for amount in (v.distance, v.prize, v.late, v.late_cost)]
+    for amount in (amount for amount in amounts if amount == amount):  # NaN is one that the format lacks.
+        checks.number(f"an amount of {name}", amount, most=checks.LARGEST)
+    for number in (*(visit.partner for visit in visits), *(rest.after for rest in timetable.breaks)):
+        checks.whole(f"a partner or the place of a break on {name}", number or 0)
+    if timetable.profile is not None:
+        checks.text(f"the profile of {name}", timetable.profile)
     if timetable.day is not None:
         checks.whole(f"the day of {name}", timetable.day, 1)
     if timetable.vehicle is not None:

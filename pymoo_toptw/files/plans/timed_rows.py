@@ -92,6 +92,8 @@ def _rows(grid: Grid, first: datetime.date | None) -> list[TimedRow]:
         raise ValueError(NO_TIMES)
     if len(table):
         table.check()
+    if any(shown(cell).startswith("[") for cell in table.cells("load")):
+        del table.columns["load"]  # Loads in several dimensions are derived from today's table.
     table.read("format", lambda cell: check_format(shown(cell)))
     columns: dict[str, list[Any]] = {
         **{field: list(map(shown, table.cells(field))) for field in ("node", "name", "vehicle")},

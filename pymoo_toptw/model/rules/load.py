@@ -13,7 +13,7 @@ import numpy as np
 
 from ..checks import Floats, Mask
 from .base import BrokenRule, Route, Rule, Screening, Usage, computed_once, lenient
-from .goods import Amount, Goods, amount_of, dimensions, parts_of
+from .goods import Amount, amount_of, dimensions, parts_of
 from .under_way import has_goods
 
 if TYPE_CHECKING:
@@ -45,8 +45,6 @@ class Load(Rule):
 
     def resolve(self, fleet: Fleet, vehicle: Vehicle, label: str) -> dict[str, Any]:
         count = fleet.instance.n_dimensions
-        if vehicle.under_way and count > 1:
-            raise ValueError("loads in several dimensions cannot be planned again")
         if vehicle.capacity in (None, math.inf):
             return {"capacity": amount_of([math.inf] * count)}
         if (own := len(parts_of(vehicle.capacity))) != count:
@@ -58,7 +56,7 @@ class Load(Rule):
     def check_route(self, route: Route) -> None:
         if state := route.terms.under_way:
             for k, node in enumerate(route.stops[: (*route.calls, None)[0]]):
-                if route.instance.demand[node] and node not in state.loaded:
+                if node not in state.loaded and any(goods.demand[node] for goods in route.instance.goods):
                     subject = f"{route.name} has no goods aboard for {route.instance.label(node)}"
                     raise BrokenRule(subject, position=k)
         errors = [
@@ -98,8 +96,10 @@ class Load(Rule):
         for kind, terms in enumerate(fleet.kinds):
             if state := terms.under_way:
                 # Deliveries or a reload may have to make room first.
-                aboard = state.load + math.fsum(state.carried.values()) + after[0] - instance.demand
-                certain[kind] &= has_goods(instance, terms) & _fits(aboard, terms.capacity)
+                aboard = np.add(*state.amounts(len(demand)))[:, None] + after - demand
+                certain[kind] &= has_goods(instance, terms) & _fits(aboard, capacities[kind, :, None]).all(
+                    axis=0
+                )
                 possible[kind] &= has_goods(instance, terms) | (terms.reloads > 0)
         return Screening(possible, certain, others_help=possible & ~certain)
 
@@ -111,7 +111,8 @@ class Load(Rule):
         return reduce(and_, (_fits(loads[begins] + goods.demand, most) for loads, goods, most in holds))
 
     def reason(self, fleet: Fleet, node: int, kinds: list[int]) -> str:
-        fitting = (_fits(fleet.instance.demand[node], fleet.kinds[kind].capacity) for kind in kinds)
+        demand = fleet.instance.demand[node]
+        fitting = (_fits(demand, np.array(fleet.kinds[kind].capacities)).all() for kind in kinds)
         lacking = (not has_goods(fleet.instance, fleet.kinds[kind])[node] for kind in kinds)
         if all(lacking) and any(fitting):
             return "needs goods from the depot"
@@ -131,7 +132,7 @@ def _overload(route: Route, dimension: int) -> BrokenRule:
         # A trip begins with too much. Name the first of its stops whose demand does not fit.
         end = next((call for call in route.calls if call > k), len(route.stops))
         demands = route.per_stop(goods.demand)[k + 1 : end]
-        served = list(accumulate(demands, initial=_of_open_pairs(route, goods)[k + 1]))
+        served = list(accumulate(demands, initial=_of_open_pairs(route, dimension)[k + 1]))
         count = next((j for j, load in enumerate(served) if not _fits(load, capacity)), len(demands))
         k, load, where = k + count, served[count], "at"
     subject = f"{route.name} carries {load:.12g} {where} {route.instance.label(route.stops[k])}"
@@ -153,25 +154,33 @@ def loads_aboard(route: Route) -> list[Amount]:
 @computed_once
 def loads_by_dimension(route: Route) -> list[list[float]]:
     """Return the same as a list for each dimension."""
-    return [_loads(route, goods) for goods in route.instance.goods]
+    return [_loads(route, dimension) for dimension in range(len(route.instance.goods))]
 
 
-def _loads(route: Route, goods: Goods) -> list[float]:
+def _loads(route: Route, dimension: int) -> list[float]:
+    goods = route.instance.goods[dimension]
     demands, returns = route.per_stop(goods.demand), route.per_stop(goods.returns)
     loads: list[float] = []
     for call, end in pairwise([-1, *route.calls, len(route.stops)]):
         to_deliver = list(accumulate(reversed(demands[call + 1 : end]), initial=0.0))
         if call < 0 and (state := route.terms.under_way):
-            to_deliver = [max(0.0, state.load - to_deliver[-1]) + ahead for ahead in to_deliver]
+            undelivered = max(
+                0.0, state.amounts(len(route.instance.goods))[0].item(dimension) - to_deliver[-1]
+            )
+            to_deliver = [undelivered + ahead for ahead in to_deliver]
         loads += map(add, reversed(to_deliver), accumulate(returns[call + 1 : end], initial=0.0))
     if route.instance.pairs or route.terms.under_way:
-        return list(map(add, loads, _of_open_pairs(route, goods)))
+        return list(map(add, loads, _of_open_pairs(route, dimension)))
     return loads
 
 
-def _of_open_pairs(route: Route, goods: Goods) -> list[float]:
+def _of_open_pairs(route: Route, dimension: int) -> list[float]:
     """Return the load of the open pairs on each leg."""
-    aboard = dict(route.terms.under_way.carried if route.terms.under_way else ())
+    goods, carried = (
+        route.instance.goods[dimension],
+        route.terms.under_way.carried if route.terms.under_way else {},
+    )
+    aboard = {node: parts_of(load)[dimension] for node, load in carried.items()}
     loads = [math.fsum(aboard.values())]
     for node in route.stops:
         if (pair := route.instance.pair_of.get(node)) and node == pair.pickup:

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import Frozen, Mask
+from ..checks import Floats, Frozen, Mask
+from .goods import Amount
 
 if TYPE_CHECKING:
     from ..fleet import Fleet
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
 class UnderWay:
     """A vehicle that goes on from its start when its shift opens, from when its duration counts too.
 
-    Its first trip has begun, so a reload may come first. It must not have a `max_duration`.
+    Its first trip has begun, so a reload may come first. It must not have a `max_duration`, and if it has a
+    load, no other vehicle may share its start.
 
     Attributes:
         visited: The stops that it has served. They count in the groups, and in the limits of its day and of
@@ -35,14 +37,19 @@ class UnderWay:
     """
 
     visited: Collection[int] = ()
-    load: float = 0.0
+    load: Amount = 0.0
     loaded: Collection[int] = ()
-    carried: Mapping[int, float] = Frozen()
+    carried: Mapping[int, Amount] = Frozen()
 
     def __post_init__(self) -> None:
         self.__dict__.update(
             visited=tuple(self.visited), loaded=frozenset(self.loaded), carried=Frozen(self.carried)
         )
+
+    def amounts(self, dimensions: int) -> tuple[Floats, Floats]:
+        """Return `load`, and the total of `carried`, with an entry per dimension."""
+        zeros = np.zeros(dimensions)
+        return zeros + self.load, sum(map(np.asarray, self.carried.values()), zeros)
 
 
 def checked_under_way(name: str, state: Any) -> UnderWay:
@@ -60,6 +67,6 @@ def has_goods(instance: Instance, terms: Terms) -> Mask:
     """Return, per node, whether a vehicle can serve it on its first trip."""
     if not terms.under_way:
         return np.ones(len(instance), dtype=bool)
-    aboard = instance.demand == 0
+    aboard = ~instance.demand.reshape(len(instance), -1).any(axis=1)
     aboard[list(terms.under_way.loaded)] = True
     return aboard
