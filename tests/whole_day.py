@@ -5,10 +5,11 @@ It takes the timetables as they are given, and checks that the past and the futu
 
 import math
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from mixed_judge import _matrices, _may_serve, _scopes, step_of
+from mixed_judge import _matrices, _may_serve, _scopes, _setup, step_of
 from mixed_times import covered, windows_of
 
 TINY = 1e-5
@@ -51,8 +52,8 @@ def _assert_past_stays(was, timetable, now):
         rests = [(r.start, r.finish) for r in t.breaks if t.depart <= r.start < min(now, was.finish)]
         return t.drives and t.depart < now and (t.depart, t.start_load, visits, rests)
 
-    # An open route that has lost all its stops before it covered any way has not driven at all.
-    assert past(timetable) == past(was) or (was.end is None and not timetable.drives and not past(was)[2])
+    # A route that has lost all its stops before it covered any way has not driven at all.
+    assert past(timetable) == past(was) or not (timetable.drives or past(was)[2] or timetable.travel)
 
 
 def _length(road, leave, arrive, rests):
@@ -164,6 +165,8 @@ def _assert_costs(case, van, timetable, failed):
     cost = van.fixed + van.per_distance * timetable.distance + van.per_travel * timetable.travel + late
     cost += van.per_duration * duration + sum(rate * max(0, duration - after) for after, rate in van.overtime)
     cost += sum(dict(van.per_visit).get(v.node, 0) for v in visits if v.node not in failed)
+    path = [timetable.start, *(visit.node for visit in timetable.visits)]
+    cost += van.per_setup * sum(_setup(van, a, b) for a, b in pairwise(path))
     assert timetable.cost == close(cost)
     assert timetable.prize == close(sum(case.prize[v.node] for v in visits if v.node not in failed))
 

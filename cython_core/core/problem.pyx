@@ -94,8 +94,6 @@ cdef int build_vehicles(ProblemData* data, list memory, arrays) except -1:
 
 cdef Vehicle build_vehicle(const ProblemData* data, list memory, prepared, int kind) except *:
     cdef BreakMove* moves = <BreakMove*>allocate(memory, len(prepared.break_moves), sizeof(BreakMove))
-    cdef const unsigned char[::1] has_goods = prepared.has_goods.view(np.uint8)
-    cdef bint under_way = prepared.terms.under_way is not None
     cdef Terms terms = Attributes(prepared.terms)
     for k, (before, after, latest, duration, ends) in enumerate(prepared.break_moves):
         moves[k] = BreakMove(before, after, latest, duration, ends)
@@ -137,8 +135,15 @@ cdef Vehicle build_vehicle(const ProblemData* data, list memory, prepared, int k
         capacities=address_of(prepared.capacities),
         calendar_day=0,
         person=0,
-        has_goods=&has_goods[0] if under_way else NULL,
+        has_goods=goods_aboard(prepared),
     )
+
+
+cdef const unsigned char* goods_aboard(prepared) except? NULL:
+    cdef const unsigned char[::1] has_goods = prepared.has_goods.view(np.uint8)
+    if prepared.terms.under_way is None:
+        return NULL
+    return &has_goods[0]
 
 
 cdef Costs build_costs(rates) except *:

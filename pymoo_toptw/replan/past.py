@@ -88,7 +88,7 @@ def past_of(plan: OldPlan, old: Timetable, terms: Terms, now: float) -> Past:
             ):
                 real = _starting(real, earliest_start(hours, real.start))
         if is_reported or (real.start < now and not is_end):
-            _begin(plan, past, real, rests, ends, now)
+            _begin(plan, past, terms, real, rests, ends, now)
             past.delay = past.last_leave - visit.leave
         elif k < last_reported:
             past.ahead.append(visit)
@@ -171,7 +171,13 @@ def _starting(visit: Visit, start: float) -> Visit:
 
 
 def _begin(
-    plan: OldPlan, past: Past, visit: Visit, rests: list[Rest], ends: dict[int, float | None], now: float
+    plan: OldPlan,
+    past: Past,
+    terms: Terms,
+    visit: Visit,
+    rests: list[Rest],
+    ends: dict[int, float | None],
+    now: float,
 ) -> None:
     """Add a visit to the past. One that ended before it was to start is moved earlier."""
     node, leave = visit.node, visit.leave
@@ -180,7 +186,9 @@ def _begin(
     elif node in ends or (visit.reload and visit.start >= now):
         leave = min(leave, now)
     elif now < leave and not visit.reload:
-        longer = visit.start + plan.instance.service.item(node)
+        longer = (
+            visit.start + plan.instance.service.item(node) + terms.handling.along([past.last_place, node])[0]
+        )
         leave = longer if longer > leave + plan.tolerance(leave) else leave
     if visit.start > min(leave, now) or visit.start == now:
         start = min(max(leave - (visit.leave - visit.start), past.last_leave + visit.travel), leave, now)

@@ -49,9 +49,9 @@ def position_of(plan: OldPlan, past: Past, terms: Terms, now: float) -> Position
     leg = past.legs[0]
     rests = [rest for rest in past.leg_rests if rest.start < leg.arrive]
     left = leg.arrive - ready - sum(rest.finish - rest.start for rest in rests)
-    is_on_leg = past.has_moved_on and (left < leg.travel - plan.tolerance(leg.arrive) or not leg.travel)
-    if not (is_on_leg or plan.is_former(origin)):
+    if not (past.has_moved_on or plan.is_former(origin)):
         return Position(ready, [Way(origin)])
+    is_on_leg = past.has_moved_on and (left < leg.travel - plan.tolerance(leg.arrive) or not leg.travel)
     left = max(0.0, min(left, leg.travel)) if is_on_leg else leg.travel
     length = _length(plan, terms, origin, leg.node, left, leg.arrive, rests)
     taken = [rest for rest in past.rests if past.last_leave <= rest.start < leg.arrive]

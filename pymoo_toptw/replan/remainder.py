@@ -100,7 +100,13 @@ class Remainder:
         if vehicle := route.onward:
             per_visit = {node: cost for node, cost in vehicle.costs.per_visit.items() if node in self.stops}
             costs = replace(vehicle.costs, per_visit=per_visit)
-            return replace(vehicle, start=self._starts.get(k, vehicle.start), name=name, costs=costs)
+            vehicle = replace(vehicle, name=name, costs=costs)
+            if k not in self._starts or route.past is None:
+                return vehicle
+            # Whether the next visit needs a set-up depends on the last place, for which the start stands.
+            start, last, sites = self._starts[k], route.past.last_place, vehicle.handling.sites
+            sites = [[*site, start] if last in site else [*site] for site in sites]
+            return replace(vehicle, start=start, handling=replace(vehicle.handling, sites=sites))
         return Vehicle(
             self._nowhere, self._nowhere, (0, 0), name=name, day=day, under_way=UnderWay(route.served)
         )

@@ -36,7 +36,7 @@ def matrices_with_starts(
                 travel[start, way.node], distance[start, way.node] = way.length, way.distance
             if classes is not None:
                 classes[start] = classes[passed, np.arange(len(passed))]
-                if route.position.travel and not plan.is_former(origin):
+                if route.past.has_moved_on and not plan.is_former(origin):
                     classes[start, ways[0].node] = classes[origin, ways[0].node]
         matrices[profile] = Profile(travel, distance if instance.has_distance else None)
     own = matrices.pop(None)

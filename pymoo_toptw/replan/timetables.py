@@ -122,7 +122,8 @@ def _with_totals(instance: Instance, route: Resumption, timetable: Timetable) ->
     lateness = math.fsum(visit.late_cost for visit in visits)
     if route.today:
         totals = timetable.distance, timetable.travel, timetable.finish - timetable.depart
-        parts = costs_of(route.today.costs, *totals, served, lateness)
+        setups = route.today.handling.setups_along([timetable.start, *(visit.node for visit in visits)])
+        parts = costs_of(route.today.costs, *totals, served, lateness, math.fsum(setups))
     else:
         assert route.past is not None
         parts = _share_of_old_costs(timetable, route.past.old) | {"lateness": lateness}

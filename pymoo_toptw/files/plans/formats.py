@@ -6,6 +6,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from ...model.plan import FORMAT
+from ..messages import row_place
 from ..sources.detect import Sheets, best_grid
 from ..sources.geojson import is_geojson
 from ..sources.json_records import from_json, is_json, parse_json
@@ -152,14 +153,18 @@ def _from_lines(text: str) -> list[ListedRoute]:
         elif numbered or (not solution and label.lower() not in _FACTS and not label.startswith("#")):
             key = int(numbered[1]) if numbered else label
             if key in listings:
-                raise ValueError(f"line {row}: {'route ' * bool(numbered)}{key} is given twice")
-            stops = _listed_stops(rest.strip(), f"line {row}")
+                raise ValueError(
+                    row_place(row, "line").saying(f"{'route ' * bool(numbered)}{key} is given twice")
+                )
+            stops = _listed_stops(rest.strip(), row_place(row, "line"))
             if "Format" not in labels.values():  # Only in our own files is a number surely a node number.
                 typed = "#" not in label
                 stops = [stop._replace(or_name=not stop.name, prefers_name=typed) for stop in stops]
             listings[key] = ListedRoute(stops, key) if isinstance(key, int) else ListedRoute(stops, label=key)
         elif solution and re.match(r"route\b|\d", label.lower()):
-            raise ValueError(f"line {row}: a route must be one line such as 'Route #1: 5 3 7'")
+            raise ValueError(
+                row_place(row, "line").saying("a route must be one line such as 'Route #1: 5 3 7'")
+            )
     return list(listings.values())
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ...model.errors import Message
 from ...model.plan import FORMAT
 from ..values.cells import Cell, shown
 from ..values.numbers import bare
@@ -36,7 +37,7 @@ class ListedRoute(NamedTuple):
 
 def whole(cell: Cell, where: str) -> int:
     if not re.fullmatch(r"\d{1,9}(?:[.,]0*)?", digits := bare(cell)):
-        raise ValueError(f"{where}: expected a whole number, not {shown(cell)[:40]!r}")
+        raise ValueError(Message(where).saying(f"expected a whole number, not {shown(cell)[:40]!r}"))
     return int(re.split("[.,]", digits)[0])
 
 

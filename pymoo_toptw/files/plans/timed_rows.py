@@ -97,7 +97,7 @@ def _rows(grid: Grid, first: datetime.date | None) -> list[TimedRow]:
     table.read("format", lambda cell: check_format(shown(cell)))
     columns: dict[str, list[Any]] = {
         **{field: list(map(shown, table.cells(field))) for field in ("node", "name", "vehicle")},
-        **{field: table.read(field, partial(whole, where=field)) for field in ("route", "day")},
+        **{field: table.read(field, partial(whole, where="the cell")) for field in ("route", "day")},
         **{field: table.read(field, table.numbers(field).amount) for field in _AMOUNTS},
         **{f: table.read(f, partial(parse_moment, numbers=table.numbers(f), first=first)) for f in _TIMES},
         "has_seconds": [shown(cell).count(":") > 1 for cell in table.cells("leave")],

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...model.errors import Message
 from ..messages import short_list
 from ..sources.grid import Grid, Row
 from ..tables.headings import Field, Vocabulary
@@ -56,7 +57,7 @@ def from_rows(grid: Grid, warnings: list[str]) -> list[ListedRoute]:
         if is_number(route) or (
             not (route or vehicle or day) and plain(kind) == "visit" and "route" in table
         ):
-            owner = ListedRoute([], whole(route, f"{table.rows[k].place}, route"), vehicle, day)
+            owner = ListedRoute([], whole(route, _cell(table, k, "route")), vehicle, day)
         # A row's kind is no guide: a route may be typed beside a stop that was left out.
         if owned and owner == ListedRoute([]):
             if not kind:
@@ -84,12 +85,17 @@ def without_kept_columns(grid: Grid) -> Grid:
     return replace(grid, rows=rows)
 
 
+def _cell(table: Table, k: int, field: str) -> Message:
+    row = table.rows[k]
+    return Message(f"{row.place}, {field}", row=row.number, column=table.heading(field) or None)
+
+
 def _stop(table: Table, k: int, node: str, name: str, label: str) -> Stop:
     if (name or label) and not node:
         return Stop(None, name or None, label or None, or_number=plain(table.heading("name")) != "name")
     if not is_number(node) and node and not name:
         return Stop(None, node)
-    return Stop(whole(node, f"{table.rows[k].place}, node"), name or None)
+    return Stop(whole(node, _cell(table, k, "node")), name or None)
 
 
 def _in_order(visits: list[tuple[ListedRoute, Cell]]) -> list[ListedRoute]:
