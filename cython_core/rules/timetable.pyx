@@ -82,7 +82,7 @@ cdef bint keeps_timetable(Route* route) noexcept nogil:
 
 cdef double earliest_end(const Route* route) noexcept nogil:
     cdef double reach = INFINITY
-    if route.vehicle.n_stages == 1:
+    if route.vehicle.n_stages == 1 and not has_setups(route.vehicle):
         return route.depart[route.size] + route.leg[route.size]
     return end_of_route(route, route.vehicle.departs, &reach).value
 

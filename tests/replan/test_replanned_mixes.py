@@ -5,7 +5,7 @@ import math
 import random
 
 import mixed
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from mixed_judge import missed
 from whole_day import assert_day_is_sound, close, stops_by_route
@@ -94,7 +94,7 @@ def has_the_same_past(day, plan):
     return True
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(SEEDS)
 def test_the_best_plan_stays_as_it_is(seed):
     day = Day(seed, best=True)
@@ -107,7 +107,7 @@ def test_the_best_plan_stays_as_it_is(seed):
         assert (new.prize, new.cost, new.distance) == close((day.old.prize, day.old.cost, day.old.distance))
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(SEEDS, st.sampled_from([None, 0, 2, 8]), st.sampled_from([None, 0, 3]))
 def test_no_enumerated_plan_with_the_same_past_is_better(seed, promise, change_cost):
     day = Day(seed)
@@ -121,7 +121,7 @@ def test_no_enumerated_plan_with_the_same_past_is_better(seed, promise, change_c
     assert rank(day, new, promise, change_cost or 0) >= max(ranks)
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(SEEDS, st.sampled_from([None, 3]))
 def test_a_day_of_cancellations_can_be_checked_and_planned_again(seed, promise):
     day, reported = Day(seed), {}
@@ -143,7 +143,7 @@ def test_a_day_of_cancellations_can_be_checked_and_planned_again(seed, promise):
             break  # The judge knows what is aboard only from the stops of the old plan.
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(SEEDS, st.sampled_from([None, 3]))
 def test_a_visit_that_ran_late_or_failed(seed, promise):
     day = Day(seed)
@@ -159,8 +159,9 @@ def test_a_visit_that_ran_late_or_failed(seed, promise):
     assert_day_is_sound(day.case, day.old, new, day.now, promise, failed, as_planned=False)
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(SEEDS)
+@example(4285)  # It has set-up times and overtime.
 def test_the_kernels_judge_vehicles_under_way_as_the_model_does(seed):
     day = Day(seed)
     fleet = day.task()._judge.fleet

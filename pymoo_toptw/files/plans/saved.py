@@ -71,7 +71,11 @@ def _of_plan(plan: Plan, clock: bool | None, date: datetime.date | None) -> Save
 def _check(name: str, timetable: Timetable, saved: SavedPlan) -> None:
     """Refuse a timetable that has been edited into one that no vehicle could follow."""
     visits, last = timetable.visits, len(saved.names) - 1
-    for node in (timetable.start, timetable.end or 0, *(visit.node for visit in visits)):
+    for node in (
+        timetable.start,
+        0 if timetable.end is None else timetable.end,
+        *(visit.node for visit in visits),
+    ):
         checks.whole(f"a node of {name}", node, most=last)
     times = [
         timetable.depart,
@@ -87,7 +91,7 @@ def _check(name: str, timetable: Timetable, saved: SavedPlan) -> None:
     for amount in (amount for amount in amounts if amount == amount):  # NaN is one that the format lacks.
         checks.number(f"an amount of {name}", amount, most=checks.LARGEST)
     for number in (*(visit.partner for visit in visits), *(rest.after for rest in timetable.breaks)):
-        checks.whole(f"a partner or the place of a break on {name}", number or 0)
+        checks.whole(f"a partner or the place of a break on {name}", 0 if number is None else number)
     if timetable.profile is not None:
         checks.text(f"the profile of {name}", timetable.profile)
     if timetable.day is not None:
