@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 
 from ..export.labels import TimeFormat
 from ..files.sources.records import as_cell
+from ..files.tables.time_units import converted
 from ..files.values.cells import quoted
-from ..files.values.clock import DAY, NOON
+from ..files.values.clock import DAY, NOON, Time
 from ..files.values.durations import parse_duration
 from ..files.values.moments import Moment, parse_moment
 from ..files.values.numbers import Numbers, is_number
 from ..model import Fleet, checks
 from .old_plan import OldPlan
+
+LEAST_TIMESTAMP, LAST_TIMESTAMP = 1e9, 1e10  # For a plan with a date, such a number is a Unix time.
 
 
 class Now(NamedTuple):
@@ -32,10 +35,11 @@ class Now(NamedTuple):
 def read_now(given: Any, old: OldPlan) -> Now:
     """Read a number, a datetime, a time or their text, and check that it lies within the plan."""
     if isinstance(given, str | datetime.date | datetime.time):
-        moment = parse_moment(as_cell(given), Numbers(), old.times.date)
-        now = _placed(moment, old)
+        now = _placed(parse_moment(as_cell(given), Numbers(), old.times.date), old)
     else:
         now = Now(checks.number("it", given, most=checks.LARGEST))
+    if old.times.date and LEAST_TIMESTAMP <= now.time <= LAST_TIMESTAMP:
+        now = _placed(Moment(converted(Time(now.time), "unix")), old)
     if now.day is None and days_share_times(old.fleet):
         raise ValueError(f"all days have the same times, so give the day too, as in 'day 1 {now.time:g}'")
     _check_within(now, old)

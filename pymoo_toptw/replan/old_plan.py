@@ -40,6 +40,8 @@ class OldPlan:
     def __init__(self, source: Source, fleet: Fleet, saved: SavedPlan) -> None:
         if saved.date and source.date and saved.date != source.date:
             raise _foreign(f"it begins on {saved.date}, and they on {source.date}. See --date")
+        if saved.resolution and saved.clock is False and source.clock:
+            raise _foreign("its times are plain numbers, and theirs are clock times")
         self.fleet, self.saved, self._resolution = fleet, saved, 0.0
         self.times = TimeFormat(source.clock or bool(saved.clock), source.date or saved.date)
         self.warnings: list[str] = []

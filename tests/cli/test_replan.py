@@ -1,6 +1,7 @@
 """`toptw solve --replan`: the columns that report on the day, saved plans, and the outputs."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -55,6 +56,10 @@ def test_a_visit_that_ran_late_breaks_a_promise(again):
         "Route 1 runs 1 h 00 min late",
     )
     assert "the promise to B for 09:40 is not kept" in run.err
+
+
+def test_now_may_be_a_unix_time(again):
+    assert again("--now 1777885800 --json", jobs()).json["now"] == 550
 
 
 def test_a_failed_visit_earns_nothing_and_its_goods_stay_aboard(again):
@@ -129,6 +134,16 @@ def test_all_outputs_and_check_work_when_a_past_row_is_gone(again, toptw):
 def test_bad_input_is_refused(again, flags, table, cause):
     run = again(f"{flags} --json", table)
     assert run.code == 2 and cause in run.json["errors"][0]["message"]
+
+
+def test_a_spreadsheet_may_have_saved_the_times_as_numbers(toptw):
+    def serial(time):
+        return f"{46146 + (int(time[1]) * 3600 + int(time[2]) * 60 + int(time[3])) / 86400:.8f}"
+
+    toptw(f"{SOLVE} -o old.csv", jobs_csv=jobs())
+    saved = re.sub(r"2026-05-04 (..):(..):(..)", serial, Path("old.csv").read_text(encoding="utf-8"))
+    assert toptw(f"{SOLVE} --replan new.csv --now 9:10 --json", new_csv=saved).json["changes"] == []
+    assert toptw("solve jobs.csv --replan new.csv --now 9:10").refused("its times are plain numbers")
 
 
 def test_routes_without_times_and_edited_times_are_refused(toptw):

@@ -12,9 +12,13 @@ from ...model import Plan, Rest, Timetable, Visit
 from ..sources.grid import Grid
 from ..tables.headings import key
 from ..tables.table import Table
-from ..values.cells import plain, shown
+from ..tables.time_units import converted
+from ..values.cells import Cell, plain, shown
 from ..values.clock import DAY
+from ..values.dates import EXCEL_EPOCH
+from ..values.days import MAX_DAYS
 from ..values.moments import Moment, parse_moment
+from ..values.numbers import Numbers
 from .listed_routes import check_format, whole
 from .timetables import PLAN, without_kept_columns
 
@@ -99,7 +103,7 @@ def _rows(grid: Grid, first: datetime.date | None) -> list[TimedRow]:
         **{field: list(map(shown, table.cells(field))) for field in ("node", "name", "vehicle")},
         **{field: table.read(field, partial(whole, where="the cell")) for field in ("route", "day")},
         **{field: table.read(field, table.numbers(field).amount) for field in _AMOUNTS},
-        **{f: table.read(f, partial(parse_moment, numbers=table.numbers(f), first=first)) for f in _TIMES},
+        **{f: table.read(f, partial(_moment, numbers=table.numbers(f), first=first)) for f in _TIMES},
         "has_seconds": [shown(cell).count(":") > 1 for cell in table.cells("leave")],
         "kind": list(map(plain, table.cells("kind"))),
     }
@@ -115,6 +119,14 @@ def _rows(grid: Grid, first: datetime.date | None) -> list[TimedRow]:
                 )
     table.refuse_faults()
     return rows
+
+
+def _moment(cell: Cell, numbers: Numbers, first: datetime.date | None) -> Moment:
+    """Read a time. A spreadsheet may have saved one with a date as its count of days."""
+    moment = parse_moment(cell, numbers, first)
+    if first and not moment.time.clock and 0 <= moment.time.value - (first - EXCEL_EPOCH).days < MAX_DAYS:
+        return Moment(converted(moment.time, "excel"))
+    return moment
 
 
 def _on_axis(moment: Moment, first: datetime.date | None) -> float:

@@ -67,6 +67,6 @@ def has_goods(instance: Instance, terms: Terms) -> Mask:
     """Return, per node, whether a vehicle can serve it on its first trip."""
     if not terms.under_way:
         return np.ones(len(instance), dtype=bool)
-    aboard = ~instance.demand.reshape(len(instance), -1).any(axis=1)
+    aboard: Mask = instance.demand.reshape(len(instance), -1).max(axis=1) == 0
     aboard[list(terms.under_way.loaded)] = True
     return aboard
