@@ -1,6 +1,6 @@
 """Planning again at 11:00 on generated days of 200 jobs and 10 vans: how long it takes, and how much moves.
 
-    python benchmarks/replan.py [--days 5] [--seconds 5] [--jobs 200]
+    python benchmarks/replan.py [--days 3] [--seconds 3] [--jobs 200]
 
 `--seconds` is for the morning's plan. Planning again takes its default time, which is measured around
 the whole call. Each row has the means over the days, and the most that any day moved or dropped.
@@ -8,6 +8,7 @@ the whole call. Each row has the means over the days, and the most that any day 
 
 import argparse
 import time
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -86,10 +87,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--days", type=int, default=5)
-    parser.add_argument("--seconds", type=float, default=5)
+    parser.add_argument("--days", type=int, default=3)
+    parser.add_argument("--seconds", type=float, default=3)
     parser.add_argument("--jobs", type=int, default=200)
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)  # Broken promises are counted instead.
     print_table(study(arguments.days, arguments.seconds, arguments.jobs))
 
 

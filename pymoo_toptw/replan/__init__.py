@@ -8,6 +8,7 @@ Each line uses those above it:
 - `commitments` has the promises, `judge` times and ranks routes, and `narrowing` states both for the kernels.
 - `search` starts from a `repair` of the old routes, and ends with an `undo`.
 - `timetables` and `whole_plan` join the past and the future. `changes`, `promises` and `notices` report.
+- `replanning` calls them all, with `orders` for rows that hold both a pickup and its delivery.
 """
 
 from .replanning import Replanning, remaining_routes

@@ -18,6 +18,7 @@ from .commitments import Commitments
 from .judge import Judge
 from .moments import read_now, read_promise
 from .old_plan import OldPlan
+from .orders import progress_by_stop
 from .remainder import Remainder
 from .repair import Routes, repaired
 from .search import Effort, Search
@@ -65,6 +66,7 @@ class Replanning:
         plan = _old_plan(source, fleet, old, encoding, option("replan"))
         with about("now"):
             moment = read_now(now, plan)
+        plan.progress = progress_by_stop(source, plan, moment)
         remainder = Remainder(plan, moment)
         self._judge = Judge(remainder, Commitments(remainder, promise), cost, balance)
         self._is_reluctant = change_cost is None

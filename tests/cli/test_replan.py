@@ -73,6 +73,28 @@ def test_a_visit_that_is_done_early_is_not_made_again(again):
     assert [name for name, _, _ in visits(plan)] == ["A", "C", "B"] and visits(plan)[1][2] == 578
 
 
+@pytest.mark.parametrize(
+    ("report", "now", "expected"),
+    [
+        ("failed,", 15, [(10, 15, 0)]),
+        ("failed,", 45, [(10, 20, 0), (30, 40, 0)]),
+        ("done,50", 55, [(10, 20, 0), (30, 50, 9)]),
+    ],
+)
+def test_a_row_reports_on_a_whole_order(toptw, report, now, expected):
+    def orders(cells):
+        header = "name,pickup x,pickup y,delivery x,delivery y,prize,service,status,ended\n"
+        return f"{header}Depot,0,0,,,0,0,open,\nParcel,10,0,20,0,9,10,{cells}\nFar,900,0,999,0,1,10,open,\n"
+
+    command = "solve jobs.csv --shift 0-100 --generations 1 --json"
+    toptw(f"{command} -o old.json", jobs_csv=orders("open,"))
+    (route,) = toptw(f"{command} --replan old.json --now {now}", jobs_csv=orders(report)).json["timetables"]
+    assert [(visit["start"], visit["leave"]) for visit in route["visits"]] == [
+        times[:2] for times in expected
+    ]
+    assert route["prize"] == sum(prize for _, _, prize in expected)
+
+
 def test_a_locked_visit_does_not_yield_to_a_better_one(again):
     rival = "R,47.03,8,50,200,10:30,13:50,0,,,\n"
     assert again("--now 9:10 --json", jobs() + rival).json["unvisited"] == [3]
