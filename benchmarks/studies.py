@@ -8,7 +8,7 @@ from typing import NamedTuple
 from peers import PEERS
 from shapes import CLIFFS, SOFT_WINDOWS, Shape, capacity, rush_hours
 from summary import Groups, cliff_table, gain_table, gap_table, pair_table
-from variants import ELASTIC_VARIANTS, WINDOWS_VARIANTS
+from variants import COST_VARIANTS, ELASTIC_VARIANTS, WINDOWS_VARIANTS
 
 from pymoo_toptw.algorithms import ALGORITHMS
 from pymoo_toptw.experiments import Result
@@ -17,7 +17,7 @@ from pymoo_toptw.experiments.markup import Table
 from pymoo_toptw.experiments.scores import Score
 from pymoo_toptw.experiments.suites import suite_rows
 
-SOLVERS = ALGORITHMS | PEERS | WINDOWS_VARIANTS | ELASTIC_VARIANTS
+SOLVERS = ALGORITHMS | PEERS | WINDOWS_VARIANTS | COST_VARIANTS | ELASTIC_VARIANTS
 SMALL = 400  # nodes
 
 
@@ -218,6 +218,13 @@ STUDIES = {
         gaps({"Cordeau's on the panel": every}, *TESTS),
         seconds=30,
         keep=lambda known, m: known.family.startswith("pr"),
+    ),
+    "cost-parts": Study(
+        "The parts of the search for lower costs",
+        ["pcvrptw-panel"],
+        [Round(["lns", *COST_VARIANTS], seeds=2)],
+        gaps(PANEL, *TESTS),
+        seconds=5,
     ),
     "elastic-parts": Study(
         "The parts of the elastic search",

@@ -1,5 +1,6 @@
 """LNS with one part left out, to measure what that part is worth."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -46,6 +47,15 @@ WINDOWS_VARIANTS = {
     "no-tail-swap": partial(Variant, ruin={"tail_swap": 0}),
     "no-tournament": partial(Variant, ruin={"tournament_size": 0}),
     "no-avx2": partial(Variant, ruin={"simd": False}),
+}
+COST_VARIANTS = {
+    "no-regions": partial(Variant, regions={"min_routes": math.inf}),
+    "no-overload": partial(Variant, ruin={"max_overload": 0}),
+    "no-discount": partial(Variant, ruin={"cost_discount": 0}, regions={"discount": 0}),
+    "no-losses": partial(Variant, ruin={"speculative": 0}),
+    "no-opening": partial(Variant, ruin={"open_route": 0}),
+    "no-closing": partial(Variant, ruin={"close_route": 0}),
+    "no-2-opt": partial(Variant, ruin={"reversal": 0}),
 }
 ELASTIC_VARIANTS = {
     "no-elastic": partial(Variant, search=Search.TIME_WARP),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, exp, log
+from libc.math cimport INFINITY, log
 from libc.stdint cimport int64_t
 
 from ...core.deadline cimport Deadline
@@ -17,13 +17,16 @@ from ...core.solution cimport (
 )
 from ...core.tours cimport Tours
 from ...rules.insertion cimport has_avx2
+from ...rules.windows cimport time_warp
 from ..cooling cimport Cooling, progress, start_cooling, temperature_at
 from ..objective cimport COST, REQUIRED, TRAVEL, allocate_objective, read_objective, typical_value
 from ..requests cimport allocate_request
-from .ejection cimport make_route_feasible, violation
+from .ejection cimport make_route_feasible
 from .merit cimport measure_scarcity, set_merits
+from .penalties cimport adapt_penalties, becomes_infeasible, is_infeasible, penalty, reset_penalties
 from .pool cimport STOPS, Pool, add_to_pool
 from .recreate cimport recreate
+from .region cimport choose_region, choose_whole_plan
 from .reinsert cimport reinsert, reinsert_weighted
 from .ruin cimport ruin
 from .state cimport Insertable, RouteState, RuinParams, Search, begin_step
@@ -31,7 +34,6 @@ from .weights cimport further_gain, price_for_fixed_costs, set_weights
 
 cdef int STEPS_PER_CHECK = 64  # The temperature and the penalties are updated so often.
 cdef int STEPS_PER_CALIBRATION = 1024
-cdef double MIN_PENALTY = 0.7, MAX_PENALTY = 1e6
 
 
 cdef class WindowAnnealer:
@@ -47,7 +49,7 @@ cdef class WindowAnnealer:
     cdef readonly object pool_table
     cdef readonly int64_t steps
     cdef Score best_score
-    cdef int late_routes
+    cdef int infeasible_routes
     cdef double pool_margin
 
     def __cinit__(self, Problem problem, const int[::1] genes, Rng seed, int pool_rows, Deadline deadline):
@@ -72,6 +74,11 @@ cdef class WindowAnnealer:
         """Make a giant tour the best plan so far."""
         self.best.read(&genes[0])
         self.best_score = self.best.solution.score
+
+    def choose_region(self, int visits):
+        """Confine further anneals to routes of the best plan with about so many visits, and return their visits."""
+        self.restart()
+        return choose_region(&self.search, visits)
 
     def anneal(self, objective, RuinParams params, int64_t steps, double hot, double cold, double seconds):
         """Search from the best plan so far, for `steps` or `seconds`, whichever ends first.
@@ -98,22 +105,9 @@ cdef class WindowAnnealer:
         cdef int r
         for r in range(self.data.m):
             copy_route(self.data, &self.solution.routes[r], &self.best.routes[r])
-            self.search.routes[r] = RouteState(0, 0, 0, self.search.params.initial_penalty, 0)
-        self.late_routes = self.search.n_absent = 0
-        self.allow_overload()
+        self.infeasible_routes = self.search.n_absent = 0
+        reset_penalties(&self.search)
         reindex(self.solution, self.data.m)
-
-    cdef void allow_overload(self) noexcept nogil:
-        """Let each route carry some mean demands too many. One such demand counts as much as the time of a visit."""
-        cdef const ProblemData* data = self.data
-        cdef double demand = 0
-        cdef int r, node
-        if self.search.params.max_overload and data.has_capacities and data.cargo == NULL and not data.is_additive:
-            for node in data.reachable[:data.n_reachable]:
-                demand += data.stops[node].demand / data.n_reachable
-        self.search.load_scale = data.visit_time / demand if demand else 0
-        for r in range(data.m):
-            self.solution.routes[r].max_load = data.vehicles[r].max_load + self.search.params.max_overload * demand
 
     cdef int cool(self, const Cooling* cooling) except -1 nogil:
         cdef Search* search = &self.search
@@ -129,7 +123,7 @@ cdef class WindowAnnealer:
                 if step % STEPS_PER_CALIBRATION == 0 or step & (step - 1) == 0:  # The plan changes fast at first.
                     self.calibrate()
                 if search.allows_warp:
-                    self.adapt_penalties(done)
+                    adapt_penalties(search, done, self.infeasible_routes == 0)
                 if search.objective.goal == REQUIRED:
                     self.raise_absent_values()
                 elif search.objective.goal == TRAVEL and search.params.absence_penalty:
@@ -151,7 +145,7 @@ cdef class WindowAnnealer:
             route = &self.solution.routes[r]
             visits += route.size
             span = route.depart[route.size] + route.leg[route.size] - route.depart[0]
-            duration += min(span, route.vehicle.terms.max_duration) + search.routes[r].time_warp
+            duration += min(span, route.vehicle.terms.max_duration) + search.routes[r].warp.excess
         search.visit_time = duration / visits if duration > 0 and visits else self.data.visit_time
         search.visit_value = typical_value(&search.objective, self.solution)
         self.pool_margin = search.params.pool_margin * search.visit_value * visits
@@ -159,8 +153,7 @@ cdef class WindowAnnealer:
         if search.objective.goal == TRAVEL:
             search.travel_price = search.visit_value / (travel / visits if travel > 0 and visits else search.visit_time)
             search.scarcity.time_weight = 1
-            return
-        if search.objective.goal == COST:
+        elif search.objective.goal == COST:
             search.travel_price = price_for_fixed_costs(search)
             search.scarcity.time_weight = 1
         elif self.data.has_capacities or self.data.n_resources:
@@ -196,21 +189,10 @@ cdef class WindowAnnealer:
         for node in self.data.reachable[:self.data.n_reachable]:
             if values[node] > 0:
                 values[node] = least if first else max(values[node] * (1 - search.params.absence_decay), least)
-                search.merits[node] = 1
                 if self.solution.route_of[node] < 0:
                     values[node] += search.params.absence_growth * least
                     search.absent[search.n_absent] = node
                     search.n_absent += 1
-
-    cdef void adapt_penalties(self, double done) noexcept nogil:
-        """Move each route's penalty so that it is on time as often as wanted. At the end, all must be so at once."""
-        cdef const RuinParams* params = &self.search.params
-        cdef double boost = 1 + 30 * max(done - 1 + params.final_share, 0) / params.final_share * (self.late_routes > 0)
-        cdef RouteState* state
-        for state in self.search.routes[:self.data.m]:
-            state.penalty *= exp(params.penalty_rate * (params.target_on_time - (state.time_warp == 0)))
-            state.penalty = min(max(state.penalty, MIN_PENALTY), MAX_PENALTY)
-            state.warp_price = boost * state.penalty * self.search.visit_value / self.search.visit_time
 
     cdef void step(self, double temperature) noexcept nogil:
         cdef Search* search = &self.search
@@ -229,13 +211,14 @@ cdef class WindowAnnealer:
         return reinsert(search) if self.data.is_additive else reinsert_weighted(search)
 
     cdef double gain(self) noexcept nogil:
-        """The value that the step has won, less the costs, travel and time warp that it has added, at their prices."""
+        """The value that the step has won, less the costs, travel and excess that it has added, at their prices."""
         cdef const RouteState* state
         cdef double gain = value_change(self.solution, self.search.objective.values)
         cdef int k
         for k in range(self.solution.n_changed):
             state = &self.search.routes[self.solution.changed[k]]
-            gain -= state.warp_price * (state.new_time_warp - state.time_warp)
+            gain -= state.warp.price * (state.warp.new_excess - state.warp.excess)
+            gain -= state.load.price * (state.load.new_excess - state.load.excess)
         if not self.data.is_additive:
             gain += further_gain(&self.search)
         if self.search.travel_price == 0:
@@ -246,10 +229,10 @@ cdef class WindowAnnealer:
         return gain - self.search.travel_price * change.tie_break
 
     cdef void make_feasible(self) noexcept nogil:
-        """End the anneal without time warp, by ejecting stops."""
+        """End the anneal without time warp or overload, by ejecting stops."""
         cdef int r
         for r in range(self.data.m):
-            if self.search.routes[r].time_warp > 0:
+            if is_infeasible(&self.search.routes[r]):
                 make_route_feasible(&self.search, r)
                 refresh_changed(self.solution)
                 self.accept()
@@ -260,18 +243,17 @@ cdef class WindowAnnealer:
         cdef int k, n_changed = solution.n_changed
         for k in range(n_changed):
             state = &self.search.routes[solution.changed[k]]
-            self.late_routes += (state.new_time_warp > 0) - (state.time_warp > 0)
-            state.time_warp = state.new_time_warp
-            if self.search.allows_warp:
-                assert state.time_warp == violation(&self.search, &solution.routes[solution.changed[k]])
-        assert matches_recomputation(solution, self.scratch, self.late_routes > 0)
+            self.infeasible_routes += becomes_infeasible(state) - is_infeasible(state)
+            state.warp.excess, state.load.excess = state.warp.new_excess, state.load.new_excess
+            assert not self.search.allows_warp or state.warp.excess == time_warp(&solution.routes[solution.changed[k]])
+        assert matches_recomputation(solution, self.scratch, self.infeasible_routes > 0)
         commit(solution)
         assert is_close(solution.score, summed_score(solution), 10 * self.data.m * self.data.epsilon)
         if self.pool.rows and self.is_near_best():
             for k in range(n_changed):
-                if self.search.routes[solution.changed[k]].time_warp == 0:
+                if not is_infeasible(&self.search.routes[solution.changed[k]]):
                     add_to_pool(&self.pool, &solution.routes[solution.changed[k]], self.feasible_estimate())
-        if self.late_routes == 0 and is_better(solution.score, self.best_score, self.data.epsilon):
+        if self.infeasible_routes == 0 and is_better(solution.score, self.best_score, self.data.epsilon):
             self.record()
 
     cdef inline bint is_near_best(self) noexcept nogil:
@@ -281,12 +263,12 @@ cdef class WindowAnnealer:
         return score.missed <= self.best_score.missed and self.best_score.profit - score.profit <= self.pool_margin
 
     cdef Score feasible_estimate(self) noexcept nogil:
-        """Estimate the score that the plan would have after getting rid of its time warp."""
+        """Estimate the score that the plan would have after getting rid of its time warp and overload."""
         cdef Score score = self.solution.score
         cdef double lost = 0
         cdef int r
-        for r in range(self.data.m if self.late_routes else 0):
-            lost += self.search.routes[r].time_warp * self.search.routes[r].warp_price
+        for r in range(self.data.m if self.infeasible_routes else 0):
+            lost += penalty(&self.search.routes[r])
         if self.search.objective.goal == REQUIRED:
             score.missed += <int64_t>min(lost + 0.99, self.data.size)
         else:
@@ -317,6 +299,9 @@ cdef int allocate_search(Search* search, list memory, Solution* solution) except
     search.absent = <int*>allocate(memory, data.size, sizeof(int))
     search.buffer = <int*>allocate(memory, data.max_entries, sizeof(int))
     search.hour_weights = <double*>allocate(memory, 2 * data.n_people, sizeof(double))
+    search.region.routes = <int*>allocate(memory, data.m, sizeof(int))
+    search.region.stops = <int*>allocate(memory, data.size, sizeof(int))
+    choose_whole_plan(search)
     search.centre = data.reachable[0]
     allocate_request(&search.request, memory, data)
     return 0

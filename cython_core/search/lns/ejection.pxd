@@ -1,4 +1,4 @@
-# The end of a step with time warp: eject the stops that cause more of it than they are worth.
+# The end of a step with time warp or overload: eject the stops whose penalties are more than they are worth.
 
 from libc.math cimport INFINITY
 
@@ -7,40 +7,35 @@ from ...core.problem cimport drive
 from ...core.route cimport Route
 from ...core.solution cimport Solution, detach, drop_misplaced, refresh_shared, missed_change, value_change
 from ...rules.costs cimport visit_cost
-from ...rules.load cimport is_reload, overload
+from ...rules.load cimport is_reload
 from ...rules.route_rules cimport keeps_totals, refresh
-from ...rules.windows cimport time_warp, warp_saved
+from ...rules.windows cimport warp_saved
 from ..objective cimport REQUIRED
+from .penalties cimport becomes_infeasible, measure_excess, new_penalty, penalty
 from .state cimport RouteState, Search
 
 
-cdef inline double violation(const Search* search, const Route* route) noexcept nogil:
-    """A route's time warp, to which its overload counts as well."""
-    return time_warp(route) + search.load_scale * overload(route, 0) if search.load_scale else time_warp(route)
-
-
 cdef inline bint eject_late_stops(Search* search) noexcept nogil:
-    """Find the changed routes' new time warp, and eject stops to lower it. Return whether the plan may be kept."""
+    """Find the changed routes' new excess, and eject stops to lower it. Return whether the plan may be kept."""
     cdef Solution* solution = search.solution
     cdef RouteState* state
     cdef int k, r, worst
     # No penalty outweighs one more required stop, so a plan that is late for its sake would stay late for ever.
     cdef bint strict = search.objective.goal != REQUIRED and missed_change(solution) < 0
-    # The step can lose this much more and still be accepted, if all time warp goes away.
+    # The step can lose this much more and still be accepted, if all penalties go away.
     cdef double margin = value_change(solution, search.objective.values) - search.threshold
     if unlikely(not search.data.is_additive):
         margin = INFINITY
     for k in range(solution.n_changed):
-        state = &search.routes[solution.changed[k]]
-        margin += state.warp_price * state.time_warp
+        margin += penalty(&search.routes[solution.changed[k]])
     for k in range(solution.n_changed):
         if margin <= 0:
             return False
         r = solution.changed[k]
         state = &search.routes[r]
-        state.new_time_warp = violation(search, &solution.routes[r])
-        while state.new_time_warp > 0:
-            worst = worst_stop(search, r, state.warp_price)
+        measure_excess(search, r)
+        while becomes_infeasible(state):
+            worst = worst_stop(search, r, 1)
             if worst == 0:
                 break
             margin -= search.objective.values[solution.routes[r].node[worst]]
@@ -49,19 +44,19 @@ cdef inline bint eject_late_stops(Search* search) noexcept nogil:
             eject(search, r, worst)
         if strict:
             eject_until_on_time(search, r)
-        if (strict and state.new_time_warp > 0) or not keeps_totals(search.data, &solution.routes[r]):
+        if (strict and becomes_infeasible(state)) or not keeps_totals(search.data, &solution.routes[r]):
             return False
-        margin -= state.warp_price * state.new_time_warp
+        margin -= new_penalty(state)
     return True
 
 
-cdef inline int worst_stop(const Search* search, int r, double warp_price) noexcept nogil:
-    """The position of the stop whose time warp costs the most above its value, or 0 if there is no such stop."""
+cdef inline int worst_stop(const Search* search, int r, double factor) noexcept nogil:
+    """The position of the stop whose penalty, times `factor`, is the most above its value, or 0 if none is above."""
     cdef const Route* route = &search.solution.routes[r]
-    cdef double value, saved, most = 0, time_per_value = 1 / warp_price
+    cdef double value, saved, most = 0, time_per_value = 1 / (factor * search.routes[r].warp.price)
     cdef int k, worst = 0
     if unlikely(not search.data.is_additive):
-        return worst_net_stop(search, route, warp_price)
+        return worst_net_stop(search, r, factor)
     for k in range(1, route.size + 1):
         value = search.objective.values[route.node[k]] * time_per_value
         saved = warp_saved(route, k, value + most)
@@ -70,16 +65,18 @@ cdef inline int worst_stop(const Search* search, int r, double warp_price) noexc
     return worst
 
 
-cdef inline int worst_net_stop(const Search* search, const Route* route, double warp_price) noexcept nogil:
+cdef inline int worst_net_stop(const Search* search, int r, double factor) noexcept nogil:
     """Do as `worst_stop`, by each stop's value less its costs, and with the overload that it causes."""
-    cdef double value, saved, most = 0, excess = search.load_scale * overload(route, 0) if search.load_scale else 0
+    cdef const Route* route = &search.solution.routes[r]
+    cdef const RouteState* state = &search.routes[r]
+    cdef double value, saved, most = 0
     cdef double per_travel = search.cost_weight * route.vehicle.costs.per_detour
-    cdef bint is_late = not excess or time_warp(route) > 0
     cdef int k, node, worst = 0
     for k in range(1, route.size + 1):
         node = route.node[k]
-        value, saved = search.objective.values[node], min(excess, search.load_scale * search.data.stops[node].demand)
-        saved = warp_price * (saved + warp_saved(route, k, 0) if is_late else saved)
+        value, saved = search.objective.values[node], min(state.load.new_excess, search.data.stops[node].demand)
+        saved *= state.load.price
+        saved = factor * (saved + state.warp.price * warp_saved(route, k, 0) if state.warp.new_excess else saved)
         # A removal saves at most twice its shorter leg, which spares most stops a look at the matrix.
         if saved > 0 and saved - value + 2 * per_travel * min(route.leg[k - 1], route.leg[k]) > most:
             value = net_value(search, route, k, value)
@@ -108,26 +105,26 @@ cdef inline void eject(Search* search, int r, int k) noexcept nogil:
         drop_misplaced(search.solution, r, search.buffer)
         refresh(search.data, &search.solution.routes[r])
         refresh_shared(search.solution)
-    search.routes[r].new_time_warp = violation(search, &search.solution.routes[r])
+    measure_excess(search, r)
 
 
 cdef inline void eject_until_on_time(Search* search, int r) noexcept nogil:
-    """Eject stops at a rising price of time warp, for as long as some single stop is to blame for it."""
+    """Eject stops at rising penalties, for as long as some single stop is to blame for the excess."""
     cdef RouteState* state = &search.routes[r]
-    cdef double price = state.warp_price
+    cdef double factor = 1
     cdef int worst
-    while state.new_time_warp > 0 and price < 1e20 * state.warp_price:
-        worst = worst_stop(search, r, price)
+    while becomes_infeasible(state) and factor < 1e20:
+        worst = worst_stop(search, r, factor)
         if worst:
             eject(search, r, worst)
         else:
-            price *= 3
+            factor *= 3
 
 
 cdef inline void make_route_feasible(Search* search, int r) noexcept nogil:
     cdef RouteState* state = &search.routes[r]
     cdef const Route* route = &search.solution.routes[r]
-    state.new_time_warp = state.time_warp
+    measure_excess(search, r)
     eject_until_on_time(search, r)
-    while state.new_time_warp > 0 or not keeps_totals(search.data, route):
+    while becomes_infeasible(state) or not keeps_totals(search.data, route):
         eject(search, r, route.size)

@@ -10,26 +10,30 @@ from ...core.solution cimport Solution, detach, score_change
 from ...rules.order cimport needs_others
 from ..objective cimport COST, TRAVEL
 from .ejection cimport eject_late_stops, net_value
+from .penalties cimport penalty
 from .sites cimport Trial, chosen_insertion, insert, insert_weighted
 from .state cimport Insertable, Insertion, Search, insert_sorted
 from .weights cimport draw_allowance, further_gain, worth_of
 
 
 cdef inline bint reinsert(Search* search) noexcept nogil:
-    """Return whether all stops of any value fit again. Give up as soon as the step is too costly to be accepted."""
+    """Return whether the plan has lost no value. Give up as soon as the step is too costly to be accepted."""
     cdef double budget = -search.threshold / search.travel_price - score_change(search.solution).tie_break
     cdef Insertion best
-    cdef int k, node
+    cdef Insertable candidate
+    cdef double value, gained = 0
     sort_removed(search)
-    for k in range(search.n_candidates):
-        node = search.candidates[k].node
-        if search.solution.route_of[node] >= 0 or search.objective.values[node] == 0:
+    for candidate in search.candidates[:search.n_candidates]:
+        value = search.objective.values[candidate.node]
+        if search.solution.route_of[candidate.node] >= 0 or value == 0:
             continue
-        best = chosen_insertion(search, node, Trial(False, True, 0, budget))
-        if best.route < 0:
+        best = chosen_insertion(search, candidate.node, Trial(False, True, 0, budget))
+        if best.route >= 0:
+            insert(search, candidate.node, best)
+            budget -= best.placement.cost
+        gained += value * ((best.route >= 0) - candidate.removed)
+        if gained < 0:
             return False
-        insert(search, node, best)
-        budget -= best.placement.cost
     return True
 
 
@@ -79,7 +83,7 @@ cdef inline double removal_budget(Search* search) noexcept nogil:
             if search.objective.goal == TRAVEL:
                 budget += worth_of(search, search.candidates[k].node)
     for k in solution.changed[:solution.n_changed]:
-        budget += search.routes[k].warp_price * search.routes[k].time_warp
+        budget += penalty(&search.routes[k])
     if search.travel_price:
         budget -= search.travel_price * score_change(solution).tie_break
     return budget + further_gain(search)

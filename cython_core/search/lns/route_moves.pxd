@@ -4,7 +4,7 @@ from ...core.problem cimport Vehicle, neighbours_of
 from ...core.rng cimport below, uniform
 from ...core.route cimport Route, position_of
 from ...core.solution cimport Solution, save_route
-from .state cimport Search, Site, add_site
+from .state cimport Search, Site, add_site, draw_route
 from .strings cimport NEAR, add_unvisited_near, remove_stops, remove_strings_near
 from .tails cimport exchange_tails
 
@@ -45,10 +45,10 @@ cdef inline void close_route(Search* search, int r) noexcept nogil:
     remove_stops(search, r, 0, search.solution.routes[r].size)
     for k in range(first, search.n_candidates):
         for near in neighbours_of(search.data, search.candidates[k].node)[:min(search.data.n_neighbours, NEAR)]:
-            if route_of[near] >= 0:
+            if route_of[near] >= 0 and search.routes[route_of[near]].in_region:
                 add_site(search, route_of[near], position_of(&search.solution.routes[route_of[near]], near))
     if search.n_sites == 0:
-        add_site(search, below(&search.rng, search.data.m), 0)
+        add_site(search, draw_route(search), 0)
 
 
 cdef inline void change_vehicle(Search* search, int r, int other) noexcept nogil:

@@ -11,7 +11,7 @@ from ..objective cimport PRIZE
 from .random_walk cimport first_unusable_leg, rebuild_tail
 from .related cimport add_group_candidates, refresh_related
 from .route_moves cimport change_whole_route
-from .state cimport Search, add_site
+from .state cimport Search, add_site, draw_route
 from .strings cimport add_unvisited_near, remove_anywhere, remove_strings_near, stop_at
 from .tails cimport swap_tails
 
@@ -23,7 +23,7 @@ cdef enum:
 cdef inline bint ruin(Search* search) noexcept nogil:
     """Return whether the ruined routes can be recreated."""
     cdef Solution* solution = search.solution
-    cdef int strings = 1, any_route = below(&search.rng, search.data.m)
+    cdef int strings = 1, any_route = draw_route(search)
     while strings < MAX_STRINGS and uniform(&search.rng) < search.params.another_string:
         strings += 1
     search.centre = draw_centre(search)
@@ -68,18 +68,19 @@ cdef inline bint refresh_ruined(Search* search) noexcept nogil:
 
 
 cdef inline int draw_centre(Search* search) noexcept nogil:
-    """On a large instance a step mostly stays near the last one, whose data is still in the processor's cache."""
+    """On a whole large plan a step mostly stays near the last one, whose data is still in the processor's cache."""
     cdef const ProblemData* data = search.data
+    cdef bint is_whole = search.region.n_stops == data.n_reachable
     if search.n_absent and uniform(&search.rng) < search.params.absent_centre:
         return search.absent[below(&search.rng, search.n_absent)]
-    if search.step > 1 and uniform(&search.rng) * data.n_reachable > search.params.locality_size:
+    if is_whole and search.step > 1 and uniform(&search.rng) * data.n_reachable > search.params.locality_size:
         return neighbours_of(data, search.centre)[below(&search.rng, min(data.n_neighbours, 16))]
-    cdef const Route* route = &search.solution.routes[below(&search.rng, data.m)]
+    cdef const Route* route = &search.solution.routes[draw_route(search)]
     if route.size and uniform(&search.rng) < search.params.visited_centre:
         return stop_at(search, route, 1 + below(&search.rng, route.size))
     cdef int _, node
     for _ in range(8):
-        node = data.reachable[below(&search.rng, data.n_reachable)]
+        node = search.region.stops[below(&search.rng, search.region.n_stops)]
         if search.objective.goal == PRIZE or search.objective.values[node] > 0:
             break
     return node

@@ -46,7 +46,7 @@ cdef inline Insertion best_insertion(const Search* search, int node, Trial trial
         route, skip = &solution.routes[r], skipped.placement.after if r == skipped.route else -1
         scan = scan_around(route, search.sites[k].position, count, skip, search.params.simd, not trial.screening)
         if search.allows_warp:
-            allowed = trial.max_warp_cost / search.routes[r].warp_price
+            allowed = trial.max_warp_cost / search.routes[r].warp.price
             after = cheapest_with_warp(search.data, route, node, scan, allowed, search.params.warp_weight, cost)
         else:
             after = cheapest_feasible(search.data, route, node, scan, cost)
@@ -77,14 +77,13 @@ cdef inline Insertion best_weighted_insertion(
         route, skip = &solution.routes[r], skipped.placement.after if r == skipped.route else -1
         scan = scan_around(route, search.sites[k].position, count, skip, search.params.simd, not trial.screening)
         if search.allows_warp:
-            weights.allowed_warp = trial.max_warp_cost / search.routes[r].warp_price
+            weights.allowed_warp = trial.max_warp_cost / search.routes[r].warp.price
             weights.warp = search.params.warp_weight
             if weights.money:
-                weights.warp = min(weights.warp, search.routes[r].warp_price / search.detour_price)
-        if search.load_scale:
+                weights.warp = min(weights.warp, search.routes[r].warp.price / search.detour_price)
+        if search.visit_load:
             excess = overload(route, search.data.stops[node].demand) - overload(route, 0)
-            excess *= search.params.overload_weight * search.load_scale
-            excess *= search.routes[r].warp_price / search.detour_price
+            excess *= search.routes[r].load.price / search.detour_price
         placement.cost = best.placement.cost - excess
         if cheapest_placement(search.data, route, node, scan, &weights, &placement):
             placement.cost += excess

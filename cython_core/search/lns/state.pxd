@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 
 from ...core.hints cimport unlikely
 from ...core.problem cimport ProblemData
-from ...core.rng cimport Rng
+from ...core.rng cimport Rng, below
 from ...core.solution cimport Solution
 from ...rules.load cimport is_reload
 from ...rules.order cimport is_delivery
@@ -37,6 +37,7 @@ cdef struct RuinParams:
     double absent_centre
     double absence_penalty
     double absence_decay
+    double exchange
     double travel_share
     int max_new_stops
     int positions_scanned
@@ -53,7 +54,8 @@ cdef struct RuinParams:
     double penalty_rate
     double final_share
     double max_overload
-    double overload_weight
+    double initial_load_penalty
+    double target_within_capacity
     double time_price
     double cost_discount
     double discount_share
@@ -88,12 +90,27 @@ cdef struct Site:
     int position
 
 
+cdef struct SoftLimit:
+    # A route's time warp or its overload. penalties.pxd has the arithmetic.
+    double excess  # As of the last commit.
+    double new_excess  # After the present step, if that changed the route.
+    double weight  # The penalty on as much excess as a mean visit uses, as a multiple of that visit's value.
+    double price  # The penalty on one unit, in units of value.
+
+
 cdef struct RouteState:
     int64_t site_step  # The last step in which the route had a site.
-    double time_warp  # As of the last commit.
-    double new_time_warp  # After the present step, if that changed the route.
-    double penalty  # The penalty weight on time warp, as a multiple of what the plan earns per unit of time.
-    double warp_price  # The same in units of value.
+    bint in_region
+    SoftLimit warp
+    SoftLimit load
+
+
+cdef struct Region:
+    # The routes that an anneal ruins, and the stops around which it does so. See region.pxd.
+    int* routes
+    int n_routes
+    int* stops
+    int n_stops
 
 
 cdef struct Scarcity:
@@ -114,6 +131,7 @@ cdef struct Search:
     Rng rng
     bint allows_warp
     RouteState* routes
+    Region region
     Objective objective
     Scarcity scarcity
     double* merits  # Per node. See merit.pxd.
@@ -123,7 +141,7 @@ cdef struct Search:
 
     # These are for problems whose score is not additive. weights.pxd explains them.
     Weights weights
-    double load_scale  # A unit of overload counts as so much time warp. It is 0 if no route may be overloaded.
+    double visit_load  # The mean demand of a stop. It is 0 if no route may be overloaded.
     double detour_price
     double cost_weight
     double fixed_weight
@@ -151,6 +169,10 @@ cdef inline void begin_step(Search* search) noexcept nogil:
     search.step += 1
     search.n_sites = search.n_candidates = search.n_forced = 0
     search.opens_route, search.opened = False, -1
+
+
+cdef inline int draw_route(Search* search) noexcept nogil:
+    return search.region.routes[below(&search.rng, search.region.n_routes)]
 
 
 cdef inline bint is_short(const Search* search, int r) noexcept nogil:

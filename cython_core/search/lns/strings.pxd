@@ -25,7 +25,9 @@ cdef inline void add_unvisited_near(Search* search, int centre, int wanted) noex
     cdef const int* neighbours = neighbours_of(search.data, centre)
     cdef const int* route_of = search.solution.route_of
     if search.objective.goal == TRAVEL and not search.params.absence_penalty:
-        return
+        if not search.params.exchange or uniform(&search.rng) > search.params.exchange:
+            return
+        wanted = 1
     cdef double threshold = DBL_MIN
     if search.objective.goal == PRIZE or search.objective.goal == COST:
         threshold = merit_threshold(search)
@@ -62,7 +64,9 @@ cdef inline int remove_strings_near(Search* search, int centre, int wanted) noex
         if removed == wanted and (k > NEAR or search.n_sites >= min(search.params.min_sites, search.data.m + 1)):
             break
         r = search.solution.route_of[neighbours[k]]
-        if r < 0 or (search.routes[r].site_step == search.step and (2 * k > NEAR or is_short(search, r))):
+        if r < 0 or not search.routes[r].in_region:
+            continue
+        if search.routes[r].site_step == search.step and (2 * k > NEAR or is_short(search, r)):
             continue
         route = &search.solution.routes[r]
         position = position_of(route, neighbours[k])

@@ -94,7 +94,7 @@ class LNS(Anytime):
         return self._generation()
 
     def _infill(self) -> Population:
-        if self.epoch.is_over() or self._schedule.has_reached(self.epoch.goal):
+        if self.epoch.is_over() or self._schedule.ends_early(self.epoch):
             assert self.best is not None
             self._schedule.close(self.epoch, self.best)
             self._begin_epoch()
@@ -154,7 +154,8 @@ class LNS(Anytime):
         steps = sum(each.steps for each in outcomes) or sum(job.steps for job in jobs)
         self.epoch.budget.spend(steps, self.elapsed - began)
         self.epoch.budget.update(self._clock())
-        more = self._record_children(outcomes) + self._packed(pop)
+        more = self._record_children(outcomes) + self.epoch.combine([each.genes for each in outcomes])
+        more += self._packed(pop)
         return Population.merge(pop, self._individuals(more)) if more else pop
 
     def _with_starts(self, jobs: list[Job]) -> list[Job]:

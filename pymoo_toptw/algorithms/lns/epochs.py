@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...operators.lns.elastic import ElasticAnnealing
-from ...operators.lns.jobs import Annealing, Job
+from ...operators.lns.jobs import Annealing, Job, Regions
+from ...operators.lns.merging import merge_changes
 from ...operators.lns.objective import Goal
+from ...operators.lns.params import RegionParams
 from ...operators.lns.windows import WindowAnnealing
 from ...operators.ranking import Evaluated
+from ...problem import Genes
 from .budget import Budget
 from .elite import Elite
 
@@ -52,6 +55,10 @@ class Epoch(ABC):
     def wants_packing(self) -> bool:
         return False
 
+    def combine(self, plans: list[Genes]) -> list[Genes]:
+        """Return further plans that are made of the results of the last jobs."""
+        return []
+
     def width(self, generation: int) -> int:
         """The jobs of a generation. Few make the most of a short run, and more keep workers busy."""
         return 2 * min(4, max(1, math.isqrt(generation) // 2))
@@ -78,9 +85,7 @@ class WindowEpoch(Epoch):
         params, budget = self.params, self.budget
         generations = max(1, round(budget.left / n / self.length))
         steps = math.ceil(max(budget.left / n / generations, self.visits))
-        fresh = Job(None, steps, self._hot, self._cold, goal=self.goal)
-        if budget.timed:  # Hot steps take longer than cold ones, and workers wait for the slowest job.
-            fresh = fresh._replace(steps=2 * steps, seconds=steps * min(n, budget.workers) / budget.rate)
+        fresh = self._fresh(steps, n)
         if budget.progress < params.initial_share or not self.elite.members:
             return [fresh] * n
         self.learn(self._earlier)
@@ -107,12 +112,52 @@ class WindowEpoch(Epoch):
         workers = self.budget.workers
         return workers * max(1, min(round(self.budget.steps / self.length / 16 / workers), 4))
 
+    def _fresh(self, steps: int, n: int) -> Job:
+        job, budget = Job(None, steps, self._hot, self._cold, goal=self.goal), self.budget
+        if budget.timed:  # Hot steps take longer than cold ones, and workers wait for the slowest job.
+            return job._replace(steps=2 * steps, seconds=steps * min(n, budget.workers) / budget.rate)
+        return job
+
     def _resumed(self, job: Job, rng: np.random.Generator) -> Job:
         hot = self.params.warm / self.params.warm_range ** rng.random()
         return job._replace(start=self.elite.draw(rng, self._elite_size()), hot=hot)
 
     def _elite_size(self) -> int:
         return max(2, round(self.params.elite_size * (1.15 - self.budget.progress)))
+
+
+class RegionEpoch(WindowEpoch):
+    """Anneals of whole plans, and then of one region after another of the best plan."""
+
+    def __init__(self, annealing: WindowAnnealing, regions: RegionParams, *common: Any) -> None:
+        super().__init__(annealing, *common)
+        self.regions, (self._hot, self._cold) = regions, regions.whole_temperatures
+        self._start: Genes | None = None  # That of the last jobs.
+
+    def jobs(self, n: int, rng: np.random.Generator) -> list[Job]:
+        params, budget = self.regions, self.budget
+        if not self.elite.members:
+            steps = min(params.whole_share * budget.left / n, self._max_sweeps * self.visits)
+            return [self._fresh(math.ceil(max(steps, self.visits)), n)] * n
+        if budget.progress > 0.5:
+            self.learn(self._earlier)
+            self._earlier = []
+        level = rng.random() ** params.level_exponent * (budget.progress < 1 - params.final_share)
+        visits, sweeps, hot = (a * (b / a) ** level for a, b in (params.visits, params.sweeps, params.hot))
+        length = budget.steps / self.visits / 1000
+        visits, sweeps = visits * length**params.visits_exponent, sweeps * length**params.sweeps_exponent
+        steps = math.ceil(max(min(budget.steps / params.generations, budget.left) / n, 1))
+        self._start, regions = self.best().genes, Regions(visits, sweeps, params.discount * level)
+        return [Job(self._start, steps, hot, params.cold, goal=self.goal, regions=regions)] * n
+
+    def combine(self, plans: list[Genes]) -> list[Genes]:
+        return [] if self._start is None else merge_changes(self.annealing.encoding, self._start, plans)
+
+    def wants_packing(self) -> bool:
+        return self.is_over() and super().wants_packing()
+
+    def width(self, generation: int) -> int:
+        return self.budget.workers if self.budget.timed else super().width(generation)
 
 
 class ElasticEpoch(Epoch):

@@ -16,7 +16,7 @@ from ...operators.lns.windows import WindowAnnealing
 from ...operators.ranking import Evaluated
 from ...problem import Encoding, Genes, Rank
 from .budget import Budget, Clock
-from .epochs import ElasticEpoch, Epoch, WindowEpoch
+from .epochs import ElasticEpoch, Epoch, RegionEpoch, WindowEpoch
 
 FIRST_SWEEPS = 16  # The first round is short, so that there is a plan soon.
 FIRST_STEPS = 1200  # It has at least so many steps, which on a tiny problem take a few milliseconds.
@@ -25,6 +25,10 @@ KEPT_PLANS = 6  # So many of the best plans of earlier epochs join a later one.
 REQUIRED_SHARE = 0.85
 BALANCE_SHARE = 0.25  # Balancing the working times gets this share of a round, even while prize is left.
 PAIRS_SHARE = 0.8  # The search for less travel gets this share once most pairs are served.
+# An epoch whose prize has not changed in its latter half leaves this share to travel or costs, or so many
+# sweeps if that is less.
+STALLED_SHARE = 0.3
+STALLED_SWEEPS = 600
 # A search leaves the race if it trails by this share after a round. A brief round must show three times as
 # much. That is one of the first two, or one that ends within this share of the time limit.
 DECISIVE_LEAD = 0.03
@@ -62,6 +66,8 @@ class Schedule:
         self._visits = max(FEWEST_VISITS, shape.visits)
         self._round, self._rounds = Budget(max(FIRST_SWEEPS * self._visits, FIRST_STEPS), workers), 1
         self._goal, self._racing = Goal.PRIZE, list(searches)
+        self._budget = self._round  # That of the present epoch.
+        self._changed_at = 0.0  # Its progress when the prize last changed.
         self._tasks = {
             Task(search, Goal.PRIZE): 1.0 for search in searches
         }  # With their shares of the round.
@@ -73,7 +79,22 @@ class Schedule:
     def offer(self, genes: Genes, rank: Rank) -> None:
         """Take note of a plan, which becomes the incumbent if it ranks higher."""
         if self.objectives.incumbent is None or rank > self.objectives.rank:
-            self.objectives = Objectives(self._encoding, genes)
+            before, self.objectives = self.objectives.collected, Objectives(self._encoding, genes)
+            if self.objectives.collected != before:
+                self._changed_at = self._budget.progress
+
+    def ends_early(self, epoch: Epoch) -> bool:
+        """Whether an epoch has reached its goal, or its prize has stalled. Travel or costs then come next."""
+        if self.has_reached(epoch.goal):
+            return True
+        budget, search = epoch.budget, self._searches[0]
+        if epoch.goal is not Goal.PRIZE or self._tasks or self._prize_only or search is Search.ELASTIC:
+            return False
+        left = 1 - budget.progress
+        is_due = left <= STALLED_SHARE and budget.left <= STALLED_SWEEPS * self._visits
+        if is_due and self._changed_at < budget.progress / 2 and not epoch.is_over():
+            self._tasks = {Task(search, Goal.COST if self._encoding.arrays.has_costs else Goal.TRAVEL): left}
+        return bool(self._tasks)
 
     def has_reached(self, goal: Goal) -> bool:
         """Whether no plan can do better than the incumbent at a goal."""
@@ -104,6 +125,7 @@ class Schedule:
         shares, self._task = sum(self._tasks.values()), next(iter(self._tasks))
         rate = self._rates.get(self._task, self._round.rate)
         budget = self._round.part(self._tasks.pop(self._task), shares, clock, rate)
+        self._budget, self._changed_at = budget, 0.0
         if self.objectives.incumbent is not None:
             self._visits = count_visits(self._encoding, self.objectives.incumbent[None])
         annealing, goal = self._annealing(self._task), self._task.goal
@@ -112,6 +134,8 @@ class Schedule:
         if isinstance(annealing, ElasticAnnealing):
             return ElasticEpoch(annealing, *common)
         assert isinstance(annealing, WindowAnnealing)
+        if not self._prize_only and (regions := annealing.region_params(goal)):
+            return RegionEpoch(annealing, regions, *common)
         return WindowEpoch(annealing, *common)
 
     def _annealing(self, task: Task) -> Annealing:

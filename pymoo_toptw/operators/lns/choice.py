@@ -99,7 +99,7 @@ def annealing_for(encoding: Encoding, shape: Shape, search: Search) -> Annealing
     if search is Search.ELASTIC:
         return ElasticAnnealing(encoding, shape.windows, shape.reversible)
     return WindowAnnealing(
-        encoding, search is Search.TIME_WARP, shape.reversible and shape.narrow_windows <= SOME_WINDOWS
+        encoding, search is Search.TIME_WARP, shape.reversible * (1 - shape.narrow_windows)
     )
 
 

@@ -15,6 +15,20 @@ from ...problem import Encoding, Genes, Rank
 from .objective import Goal, Objectives
 
 
+class Regions(NamedTuple):
+    """Anneals of one region after another.
+
+    Attributes:
+        visits: The mean size of a region.
+        sweeps: The length of each anneal.
+        discount: Each begins with its costs lower by a random share of up to this.
+    """
+
+    visits: float
+    sweeps: float
+    discount: float
+
+
 class Job(NamedTuple):
     """One anneal. With `donors`, a crossover with each of them in turn, and an anneal of each child.
 
@@ -23,6 +37,7 @@ class Job(NamedTuple):
         hot: The first temperature, in typical values of a visit.
         cold: The last temperature.
         seconds: Ends an anneal with windows sooner than its steps would.
+        regions: Spends the steps on regions of `start`, instead of on one anneal of all of it.
     """
 
     start: Genes | None
@@ -32,6 +47,7 @@ class Job(NamedTuple):
     donors: Sequence[Genes] = ()
     seconds: float = math.inf
     goal: Goal = Goal.PRIZE
+    regions: Regions | None = None
 
 
 @dataclass

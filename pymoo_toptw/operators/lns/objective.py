@@ -22,7 +22,7 @@ NEARLY_ALL = 0.85  # With this share of the prize, all pairs may fit.
 
 class Goal(IntEnum):
     PRIZE = 0  # Collect the most prize, without losing a required stop.
-    TRAVEL = 1  # Keep all stops that have a value, and shorten the routes.
+    TRAVEL = 1  # Keep the prize, and shorten the routes.
     REQUIRED = 2  # Serve as many required stops as possible, and ignore all others.
     COST = 3  # Lower the costs, and add or drop the stops that pay or do not.
 
@@ -97,7 +97,7 @@ class Objectives:
     @cached_property
     def travel(self) -> Objective:
         """The objective for travel. Its cap is so small that no saving outweighs a stop."""
-        return Objective(Goal.TRAVEL, np.where(self._values > 0, self._dominant, 0.0), 1e-4, self._dominant)
+        return Objective(Goal.TRAVEL, self._values, 1e-4, self._dominant)
 
     @cached_property
     def required(self) -> Objective:
@@ -130,6 +130,11 @@ class Objectives:
         if not self._encoding.fleet.instance.pairs or arrays.has_costs or arrays.relations.groups:
             return False
         return bool(self.rank[1] >= NEARLY_ALL * arrays.ticks.sum())
+
+    @cached_property
+    def collected(self) -> tuple[int, int]:
+        """The first two parts of the incumbent's rank, but without its costs."""
+        return self.rank[0], int(self._arrays.ticks[self._visited].sum())
 
     @cached_property
     def excess(self) -> float:

@@ -39,6 +39,7 @@ class RuinParams:
     # A search for less travel may leave stops out, if this is above 0. The two settings above then apply too.
     absence_penalty: float = 0  # Each such stop costs at least so many mean legs.
     absence_decay: float = 0.0025  # Every 64 steps, a penalty falls back by this share.
+    exchange: float = 0  # Otherwise it may try one unvisited stop, in the place of a removed one.
     # Recreate
     positions_scanned: int = 32  # A stop is tried at so many positions around each site.
     positions_screened: int = 24  # The rough first look at a candidate takes so many.
@@ -54,8 +55,9 @@ class RuinParams:
     target_on_time: float = 0.8  # The penalty adapts so that a route is on time for this share of the steps.
     penalty_rate: float = 0.018  # It changes by the factor exp(this * (target - 1 if on time else target)).
     final_share: float = 0.04  # In this last part of an anneal it rises until all routes are on time.
-    max_overload: float = 0  # With costs, a route may carry so many mean demands too many, at that penalty.
-    overload_weight: float = 0.3  # In choosing a position, this share of the penalty on overload counts.
+    max_overload: float = 0  # With costs, a route may carry so many mean demands too many.
+    initial_load_penalty: float = 0.5  # One such demand first costs this times the value of a visit.
+    target_within_capacity: float = 0.7  # That penalty adapts like the one on time warp, to this target.
     # Costs
     time_price: float = 0.05  # In choosing a position, a detour also costs this share of what its time earns.
     cost_discount: float = 0.33  # A new plan begins with its costs lower by this share.
@@ -66,7 +68,7 @@ class RuinParams:
     open_route: float = 0.02  # Start a route, if the vehicle that was drawn is unused.
     close_route: float = 0.005  # Remove all stops of its route, if it is used.
     change_vehicle: float = 0.02  # Let it exchange its route with a vehicle of another kind.
-    reversal: float = 0  # Make a 2-opt move, where few windows bind.
+    reversal: float = 0  # Make a 2-opt move. This is scaled by the share of stops without a narrow window.
     # Groups
     group_exchanges: int = 2  # At most so many candidates displace the stop that fills their group.
     alternatives: int = 4  # A removed stop brings so many others of its group as candidates.
@@ -92,6 +94,29 @@ class AnnealParams:
     elite_size: int = 6  # The elite starts with so many plans, and shrinks to two.
     min_distance: float = 0.2  # Elite plans must differ at more than this share of their stops.
     packing_interval: float = 0.15  # Set packing runs after each such share of an epoch.
+
+
+@dataclass(frozen=True)
+class RegionParams:
+    """How an epoch builds a large plan, and then anneals it region by region.
+
+    Each generation draws a level from 0 to 1. A pair of numbers gives a setting at those two levels.
+    """
+
+    min_routes: int = 5  # A large plan has at least so many routes.
+    min_visits: int = 200  # It also has at least so many visits.
+    whole_share: float = 0.2  # This first share of the epoch goes to anneals of whole plans.
+    whole_temperatures: tuple[float, float] = 3.7, 0.12
+    visits: tuple[float, float] = 50, 170  # The mean size of a region, in an epoch of 1,000 sweeps.
+    visits_exponent: float = 0.15  # It grows with this power of the epoch's length.
+    sweeps: tuple[float, float] = 15, 130  # The length of its anneal, in such an epoch.
+    sweeps_exponent: float = 0.35  # It grows with this power.
+    hot: tuple[float, float] = 0.6, 7  # The first temperature of that anneal.
+    cold: float = 0.06
+    discount: float = 0.6  # Costs are first lower by up to this times the level.
+    level_exponent: float = 0.4  # The level is this power of a uniform number, so that most are high.
+    final_share: float = 0.06  # In this last part of the epoch it is 0.
+    generations: int = 40  # A generation takes one such part of the epoch.
 
 
 RUIN = {
@@ -127,24 +152,27 @@ RUIN = {
 }
 RUIN[Goal.COST] = replace(
     RUIN[Goal.TRAVEL],
-    another_string=0.55,
-    max_string=3,
-    long_string=0.2,
-    split_string=0.62,
+    another_string=0.5,
+    max_string=5,
+    long_string=0.09,
+    split_string=0.35,
     tail_swap=0.9,
-    tail_swap_warp=0.55,
+    tail_swap_warp=2,
     locality_size=100,
-    n_candidates=7,
+    n_candidates=10,
     tournament_size=0,
     min_sites=3,
-    blink=0.02,
+    random_order=0.3,
+    blink=0.025,
     max_warp_cost_ratio=0.45,
     initial_penalty=3,
-    target_on_time=0.62,
+    penalty_rate=0.008,
     max_overload=4,
     time_price=1e-4,
-    open_route=0.12,
-    close_route=0.017,
+    discount_share=0.5,
+    speculative=0.6,
+    open_route=0.25,
+    close_route=0.006,
     reversal=0.2,
 )
 ANNEALS = {
@@ -152,6 +180,11 @@ ANNEALS = {
     Goal.REQUIRED: AnnealParams(large_plan=140, long_route=math.inf, warm=0.6, cold=0.06, hot=1.3),
     Goal.TRAVEL: AnnealParams(hot=1.5, warm=0.52, cold=0.04, max_widening=1.5, long_route=math.inf),
     Goal.COST: AnnealParams(hot=6, warm=0.7, cold=0.07, max_widening=1.5, long_route=math.inf),
+}
+# A search for prize gains nothing by regions, and neither does one with pairs for less travel.
+REGIONS = {
+    Goal.TRAVEL: RegionParams(whole_share=0.4, whole_temperatures=(2.2, 0.06), hot=(0.3, 2), cold=0.04),
+    Goal.COST: RegionParams(),
 }
 # Pairs leave a plan little room to change, so their search for less travel is hotter and may leave some out.
 PAIRS_RUIN = replace(

@@ -7,6 +7,7 @@ import pytest
 from pymoo.optimize import minimize
 
 from pymoo_toptw import LNS, Costs, Group, Instance, Pair, Reload, TOPTWProblem, Traffic, Vehicle
+from pymoo_toptw.algorithms.lns.epochs import RegionEpoch
 
 
 def best_plan(instance, vehicles, generations=6):
@@ -70,3 +71,42 @@ def test_a_route_that_takes_no_time_under_traffic_has_a_timetable(limit):
     instance = Instance(prize=[0, 3], travel=np.zeros((2, 2)), traffic=Traffic([0, 10], [0.5, 1]))
     van = Vehicle(max_duration=limit, costs=Costs(fixed=1, per_duration=1))
     assert best_plan(instance, [van], 2).profit == 2
+
+
+def spokes(count, length):
+    """Stops one apart on rays from the depot, which are too far from one another to share a route."""
+    angles = 2 * np.pi * np.arange(count) / count
+    radii = 100 + np.arange(length)
+    return [(0, 0), *((r * np.cos(angle), r * np.sin(angle)) for angle in angles for r in radii)]
+
+
+@pytest.mark.parametrize("costs", [None, Costs(per_travel=1)])
+def test_a_large_plan_is_annealed_by_regions_and_does_not_depend_on_the_workers(costs):
+    instance = Instance(prize=[0] + [30] * 240, coords=spokes(8, 30), demand=[0] + [1] * 240)
+    problem, epochs, plans = (
+        TOPTWProblem(instance, vehicles=[Vehicle(capacity=30, costs=costs)] * 9),
+        set(),
+        [],
+    )
+    for workers in (1, 2):
+        result = minimize(
+            problem,
+            LNS(workers=workers),
+            ("n_gen", 14),
+            seed=1,
+            callback=lambda run: epochs.add(type(run.epoch)),
+        )
+        plans.append(problem.decode(result.X))
+    assert RegionEpoch in epochs
+    assert plans[0].routes == plans[1].routes
+    assert (plans[0].prize, plans[0].travel) == (7200, pytest.approx(8 * 2 * 129))
+
+
+@pytest.mark.parametrize("costs", [None, Costs(per_travel=1e-4)])
+def test_among_stops_of_equal_prize_the_nearest_are_served(costs):
+    # Any 20 of the 120 stops fit. The shortest routes take the first 20 of the line.
+    coords = [(0, 0), *((x, 0) for x in np.random.default_rng(1).permutation(120) + 1)]
+    instance = Instance(prize=[0] + [1] * 120, coords=coords, demand=[0] + [1] * 120)
+    problem = TOPTWProblem(instance, vehicles=[Vehicle(capacity=10, costs=costs)] * 2)
+    plan = problem.decode(minimize(problem, LNS(), ("n_gen", 25), seed=1).X)
+    assert (plan.prize, plan.travel) == (20, 2 * 10 + 2 * 20)

@@ -32,8 +32,11 @@ from pymoo_toptw import (
 )
 from pymoo_toptw._core.core.deadline import Deadline
 from pymoo_toptw._core.search.elastic.anneal import ElasticAnnealer
-from pymoo_toptw.operators.lns.choice import KEEPS, Search, able_searches, shape_of
+from pymoo_toptw.operators.lns.choice import KEEPS, Search, able_searches, annealing_for, shape_of
 from pymoo_toptw.operators.lns.elastic import NO_FOCUS, ElasticAnnealing
+from pymoo_toptw.operators.lns.jobs import Job, Regions
+from pymoo_toptw.operators.lns.merging import merge_changes
+from pymoo_toptw.operators.lns.objective import Goal, Objectives
 from pymoo_toptw.problem import encoding_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymoo_toptw.MissedStopWarning", "ignore:.*costs")
@@ -195,6 +198,28 @@ def test_the_kernels_score_is_that_of_the_independent_check(search, force_search
         assert plan.travel == pytest.approx(-minus_travel)
 
     check()
+
+
+@pytest.mark.parametrize("search", [Search.FEASIBLE, Search.TIME_WARP], ids=lambda search: search.name)
+def test_regions_and_their_merging_keep_every_rule(search):
+    improved = Counter()
+
+    @settings(max_examples=60, suppress_health_check=list(HealthCheck))
+    @given(towns(search), st.sampled_from([Goal.TRAVEL, Goal.COST]))
+    def check(problem, goal):
+        encoding = encoding_of(problem)
+        start = encoding.filled(encoding.join([[]] * problem.m))
+        annealing = annealing_for(encoding, shape_of(encoding.arrays), search)
+        annealing.objectives = Objectives(encoding, start)
+        job = Job(start, 200, 2, 0.05, goal=goal, regions=Regions(visits=6, sweeps=10, discount=0.5))
+        results = [annealing.run(job, seed, 0, Deadline()).genes for seed in range(3)]
+        for genes in results + merge_changes(encoding, start, results):
+            problem.encode(encoding.split(genes))  # The independent check raises an error at a broken rule.
+            assert encoding.rank(genes)[:2] >= encoding.rank(start)[:2]
+            improved[goal] += encoding.rank(genes) > encoding.rank(start)
+
+    check()
+    assert min(improved[Goal.TRAVEL], improved[Goal.COST]) > 10
 
 
 def elastic_anneal(problem, seed, steps=1500):
