@@ -106,7 +106,7 @@ def _assert_first_leg(case, van, was, target, count, ready, arrive, rests):
     origin, ahead = path[count], path[count] if path[count + 1] is None else path[count + 1]
     leave = [was.depart, *(visit.leave for visit in was.visits)][count]
     whole = _matrices(case, van)[0][origin][ahead] / van.speed_factor
-    share = min(1, _length(None, leave, ready, was.breaks) / whole) if whole else 1
+    share = min(1, _length(None, leave, ready, was.breaks) / whole) if whole else float(leave < ready)
     back = share and share * travel[ahead][origin]
     least = min((1 - share) * whole + travel[ahead][target], back + travel[origin][target])
     assert _length(None, ready, max(ready, arrive), rests) >= least - TINY

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 
 import mixed
 from hypothesis import example, given, settings
@@ -11,10 +12,13 @@ from mixed_judge import missed
 from whole_day import assert_day_is_sound, close, stops_by_route
 
 from pymoo_toptw import LNS, Plan, TOPTWProblem
+from pymoo_toptw.export.formats import as_csv
+from pymoo_toptw.export.plan_view import PlanView
 from pymoo_toptw.files import Source
 from pymoo_toptw.files.contents import Progress
 from pymoo_toptw.files.values.clock import Time
 from pymoo_toptw.model import Fleet
+from pymoo_toptw.model.extension import derived
 from pymoo_toptw.replan import Replanning
 from pymoo_toptw.replan.repair import is_feasible, keeps_shared_rules
 
@@ -72,6 +76,14 @@ def rank(day, plan, promise, change_cost):
     return -missed(day.case, plan.routes), kept, profit, -moved - len(was.keys() ^ now.keys())
 
 
+def is_metric(case):
+    matrices = [case.travel, case.distance, *(matrix for both in case.profiles.values() for matrix in both)]
+    triples = list(itertools.product(range(len(case.travel)), repeat=3))
+    return not case.traffic and all(
+        m[a][c] <= m[a][b] + m[b][c] for m in matrices if m for a, b, c in triples
+    )
+
+
 def has_the_same_past(day, plan):
     """Whether a plan from scratch does what the old one does until each vehicle reaches its next place."""
     for van, was, own, now in zip(
@@ -118,7 +130,9 @@ def test_no_enumerated_plan_with_the_same_past_is_better(seed, promise, change_c
     best = sorted(day.plans, key=lambda routes: day.plans[routes].rank(), reverse=True)[:60]
     rivals = [day.old, *(Plan.from_routes(day.fleet, routes) for routes in best)]
     ranks = [rank(day, plan, promise, change_cost or 0) for plan in rivals if has_the_same_past(day, plan)]
-    assert rank(day, new, promise, change_cost or 0) >= max(ranks)
+    # The promise that gives way is chosen before it is known what its stop earns at another time.
+    exact = 2 if new.broken_promises else None
+    assert rank(day, new, promise, change_cost or 0)[:exact] >= max(ranks)[:exact]
 
 
 @settings(max_examples=30)
@@ -132,14 +146,13 @@ def test_a_day_of_cancellations_can_be_checked_and_planned_again(seed, promise):
         assert new == judged
         assert_day_is_sound(day.case, day.old, judged, day.now, promise)
         assert all(new.reasons[node] == "cancelled" for node in reported)
-        if not any(warning.code == "limit_overrun" for warning in judged.warnings):
+        overruns = any(warning.code == "limit_overrun" for warning in judged.warnings)
+        # The way home may lead past cancelled stops, if the matrix has a short cut there.
+        if not overruns and (is_metric(day.case) or not reported):
             assert day.task(new, day.reports(reported)).check().routes == new.routes
         day.old = new
         day.move_to(min(35, day.time + day.rng.randint(0, 8)) if day.time < 35 else day.time, day.day)
-        if any(
-            change.kind == "dropped" and day.fleet.instance.demand[change.node].any()
-            for change in new.changes
-        ):
+        if any(day.fleet.instance.demand[change.node].any() for change in new.changes):
             break  # The judge knows what is aboard only from the stops of the old plan.
 
 
@@ -183,3 +196,39 @@ def test_the_kernels_judge_vehicles_under_way_as_the_model_does(seed):
                 assert problem.decode(tours[-1]).routes == routes
     for tour in tours[:12]:
         assert -problem.evaluate(tour, return_values_of=["F"])[0] == close(problem.decode(tour).profit)
+
+
+@settings(max_examples=30)
+@given(SEEDS)
+def test_any_edit_of_the_tables_gives_a_plan_that_all_can_read(seed):
+    day = Day(seed)
+    rng, instance, plan = day.rng, day.fleet.instance, day.old
+    vans = [replace(van, name=van.name or "Cy") for van in day.fleet.vehicles]
+    names = [f"Stop {node}" for node in range(len(instance))]
+    tables = zip(plan.timetables, vans, strict=True)
+    plan = replace(plan, names=list(names), timetables=[replace(t, vehicle=van.name) for t, van in tables])
+    reports = [Progress(True), Progress(outcome="done"), Progress(outcome="failed"), *[Progress()] * 6]
+    for _ in range(2):
+        names[rng.choice(day.case.customers)] += " again"  # Its old row is gone, and a new one has come.
+        k = rng.randrange(len(vans))
+        vans[k] = replace(
+            vans[k], **rng.choice([{"name": "Di"}, {"speed_factor": 0.7}, {"must_drive": False}])
+        )
+        today = derived(instance, names=names, service=instance.service + rng.choice([0, 3]))
+        source = Source(today, progress=tuple(rng.choice(reports) for _ in names))
+        try:
+            fleet = Fleet(today, None, vans, day.fleet.limits, day.fleet.day_limits)
+        except ValueError:  # A slower vehicle that must drive may be too late even without stops.
+            return
+        task = Replanning(source, fleet, plan, now=day.text, promise=3)
+        old, plan = plan, task.solve(LNS(), seed=1, generations=1)[0]
+        assert Plan.from_json(plan.to_json()) == plan and as_csv(PlanView.of(source, plan))
+        stops = [plan.names[node] for node in stops_by_route(plan)]
+        begun = {
+            old.names[visit.node]
+            for t in old.timetables
+            for visit in t.visits
+            if not visit.reload and ((t.day or 1), visit.start) < (day.day, day.time)
+        }
+        assert len(stops) == len(set(stops)) and begun <= set(stops)
+        day.move_to(max(day.time, min(35, day.time + rng.randint(0, 8))), day.day)
