@@ -4,11 +4,12 @@ from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY
 
 from ..core.hints cimport unlikely
-from ..core.problem cimport Due, ProblemData, Profile, Stop, row_from, row_to
+from ..core.problem cimport Due, ProblemData, Profile, Stop, Vehicle, row_from, row_to
 from ..core.route cimport Route
 from .costs cimport opening_cost, visit_cost
+from .handling cimport has_setups
 from .order cimport partner_of
-from .placement cimport ALONE, Placement, Scan, Weights, place_stop, place_stop_at
+from .placement cimport ALONE, Placement, SHORT_ROUTE, Scan, Weights, place_stop, place_stop_at
 from .route_rules cimport max_detour, may_take
 from .schedule cimport fits_schedule
 from .windows cimport fits_between
@@ -64,7 +65,7 @@ cdef inline int cheapest_in_time(
     const ProblemData* data, const Route* route, int node, Scan scan, double* detour
 ) noexcept nogil:
     """Do as `cheapest_feasible`, by the rules that depend on the position only."""
-    cdef Weights weights = Weights(1, 0, 0, NULL, 0, 0, False)
+    cdef Weights weights = Weights(1, 0, 0, NULL, 0, 0, False, False)
     cdef Placement best = Placement(-1, detour[0], ALONE, -1)
     if not unlikely(route.vehicle.has_details):
         return cheapest_on_time(data, route, node, scan, detour)
@@ -84,6 +85,8 @@ cdef inline bint cheapest_placement(
     if not may_take(data, route, node):
         return False
     if route.vehicle.has_details:
+        if weights.by_detour and route.size > SHORT_ROUTE and has_plain_times(route.vehicle):
+            return least_detour(data, route, node, scan, weights, best)
         return cheapest_with_details(data, route, node, scan, weights, best)
     if weights.allowed_warp:
         k = cheapest_late(data, route, node, scan, weights.allowed_warp, weights.warp / rate, &cost)
@@ -92,6 +95,31 @@ cdef inline bint cheapest_placement(
     if k >= 0:
         best[0] = Placement(k, opening + rate * cost, ALONE, -1)
     return k >= 0
+
+
+cdef inline bint has_plain_times(const Vehicle* vehicle) noexcept nogil:
+    """Whether a detour takes and costs the same at any time of the day."""
+    return vehicle.traffic == NULL and vehicle.dues == NULL and not has_setups(vehicle)
+
+
+cdef inline bint least_detour(
+    const ProblemData* data, const Route* route, int node, Scan scan, const Weights* weights, Placement* best
+) noexcept nogil:
+    """Take the vector loop's choice, and judge the other positions only if that one is not feasible."""
+    cdef Candidate candidate = candidate_of(route, node)
+    cdef double rate = weights.travel + weights.money * route.vehicle.costs.per_detour
+    cdef double least = 1.3 * max(best.cost, 0) / rate + DBL_MIN  # The rate is an estimate, so this has a margin.
+    cdef WarpBudget budget = WarpBudget(weights.allowed_warp, weights.warp / rate, INFINITY)
+    cdef Placement found = Placement(-1, INFINITY, ALONE, -1)
+    cdef int k = scan_window(&candidate, route, &budget if weights.allowed_warp else NULL, scan, &least)
+    if k < 0:
+        return False
+    if not place_stop_at(data, route, node, k, scan.exact, weights, &found):
+        return place_stop(data, route, node, scan, weights, best)
+    if found.cost >= best.cost:
+        return False
+    best[0] = found
+    return True
 
 
 cdef inline bint cheapest_with_details(

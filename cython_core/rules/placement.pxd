@@ -5,6 +5,12 @@ from ..core.problem cimport ProblemData
 from ..core.route cimport Route
 
 
+cdef enum:
+    # On a route of up to so many stops, all positions are judged exactly. A pair is even tried where its pickup alone
+    # would not fit, since a short cut through the delivery can make it fit there.
+    SHORT_ROUTE = 5
+
+
 cdef struct Scan:
     # Which positions of a route to try a stop after, and how.
     int first
@@ -23,6 +29,7 @@ cdef struct Weights:
     double warp  # Per unit of time warp.
     double allowed_warp  # The most time warp that the insertion may add.
     bint may_reload  # Whether it may come with a new reload.
+    bint by_detour  # Whether the position with the least detour and time warp will do, if it is feasible.
 
 
 cdef enum Companion:

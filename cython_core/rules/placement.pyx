@@ -19,10 +19,6 @@ from .schedule cimport fits_schedule
 from .traffic cimport leg_time, next_leg
 from .windows cimport arrive_by, leave, leave_warped, warp_added
 
-# On a route of up to so many stops, a pair is also tried where its pickup alone would not fit. Only a short cut through
-# the delivery can make it fit there.
-cdef int SHORT_ROUTE = 5
-
 
 cdef struct Query:
     # A route and the weights, with what follows from the two.

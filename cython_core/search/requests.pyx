@@ -150,7 +150,7 @@ cdef bint complete_request(
 cdef bint insert_request(Request* request, Solution* solution, int node) noexcept nogil:
     cdef const ProblemData* data = solution.data
     cdef double per_detour = data.vehicles[0].costs.per_detour
-    cdef Weights weights = Weights(0.1 * per_detour if per_detour else 1, 1, 1, NULL, 0, 0, True)
+    cdef Weights weights = Weights(0.1 * per_detour if per_detour else 1, 1, 1, NULL, 0, 0, True, False)
     open_request(request, solution, node)
     cdef Placement first = place_request(request, solution, &weights, INFINITY)
     return first.after >= 0 and complete_request(request, solution, first, &weights, INFINITY)

@@ -49,6 +49,7 @@ cdef inline void set_weights(Search* search, double done) noexcept nogil:
     search.weights.opening = search.fixed_weight / search.detour_price
     search.weights.duration = search.hour_weights if data.n_people and search.objective.goal == TRAVEL else NULL
     search.weights.may_reload = True
+    search.weights.by_detour = search.objective.goal == PRIZE and data.cargo == NULL and not data.has_order
 
 
 cdef inline void weigh_hours(Search* search) noexcept nogil:
