@@ -44,7 +44,8 @@ cdef struct Hold:
 
 
 cdef inline Hold hold_of(const ProblemData* data, const Route* route, int dimension) noexcept nogil:
-    return Hold(details_in(route, dimension), data.cargo + dimension * data.cargo_width, route.vehicle.capacities[dimension])
+    cdef const Cargo* cargo = data.cargo + dimension * data.cargo_width
+    return Hold(details_in(route, dimension), cargo, route.vehicle.capacities[dimension])
 
 
 cdef inline bint is_reload(const ProblemData* data, int node) noexcept nogil:
