@@ -16,7 +16,7 @@ import pytest
 from matplotlib.image import imread, imsave
 from scipy.spatial.distance import pdist
 
-from pymoo_toptw import Instance, Plan, Vehicle
+from pymoo_toptw import Instance, Plan, Vehicle, solve
 from pymoo_toptw.export import write_plan
 from pymoo_toptw.model import Fleet
 
@@ -278,3 +278,15 @@ def test_a_route_across_the_antimeridian_fills_the_map(show):
     )
     assert 0 < depot[0] < visits[0, 0] < visits[1, 0] < area["width"] and visits[1, 0] - depot[0] > 300
     assert all(re.search(r"/\d+/\d+/\d+\.png$", url) for url in page.asked if "tiles" in url)
+
+
+@pytest.mark.parametrize("count", [3, 30])
+def test_a_phone_shows_the_changes_above_the_first_stop(show, count):
+    stops = [{"name": f"Stop {k}", "lat": 47 + k / 999, "lon": 8, "prize": k} for k in range(2 + count)]
+    options = {"shift": "8:00-17:00", "generations": 1, "seed": 1}
+    plan = solve(stops, replan=solve(stops[:2], **options), now="8:00", **options)
+    page = show(plan.source, plan, device=PHONE)
+    changes, stop = (page.locator(part).first.bounding_box() for part in ("#changes", "tr.visit"))
+    assert changes["y"] + changes["height"] < stop["y"] < 500
+    assert f"{count} added" in page.inner_text("#changes")
+    assert page.evaluate("document.querySelector('main').scrollWidth") == 360
