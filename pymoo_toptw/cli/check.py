@@ -19,11 +19,11 @@ from ..model.plan import FORMAT, MISSED
 from ..signals import on_stop_signal
 from ..solving.inputs import Inputs
 from ..solving.outputs import Outputs
+from ..solving.spelling import flag
 from ..solving.validation import validate_routes, without_depots
 from .delays import Delay, find_delays
 from .inputs import InputFlags, LeaveLate, with_inputs
 from .outputs import AsJson, Out, Plot, Tiles, TilesCredit, print_result, show_plan, write_errors
-from .progress import flag
 from .report import print_delays
 
 

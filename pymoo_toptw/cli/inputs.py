@@ -9,10 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
+from ..files.messages import option_error
 from ..files.travel import split_profiles
 from ..model.errors import Message
 from ..samples import SAMPLES
-from ..solving.inputs import Inputs, option_error
+from ..solving.inputs import Inputs
 from .progress import Terminal
 
 ROUTES = "Routes (repeat an option such as --depot, --shift or --capacity for one per route)"

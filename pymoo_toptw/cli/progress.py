@@ -9,33 +9,20 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from ..export.labels import exact, money
 from ..model import Plan
 from ..solving.caller import Caller, Watch
+from ..solving.spelling import flag
 from .terminal import displayed, new_progress, progress_bar, tell
 
 if TYPE_CHECKING:
     from ..exact import Bound
     from ..problem import TOPTWProblem
 
-# These are the flags that are not spelled as their keywords are.
-FLAGS = {
-    "m": "-m",
-    "seconds": "--time",
-    "breaks": "--break",
-    "limits": "--limit",
-    "columns": "--column",
-    "ignore_columns": "--ignore-column",
-    "keep_columns": "--keep-column",
-}
-
-
-def flag(keyword: str) -> str:
-    if keyword.startswith("-"):
-        return keyword
-    return FLAGS.get(keyword, f"--{keyword.replace('_', '-')}")
-
 
 class Terminal(Caller):
     def option(self, keyword: str) -> str:
         return flag(keyword)
+
+    def worded(self, message: str) -> str:
+        return message
 
     def note(self, notes: Iterable[str]) -> None:
         tell("note", *notes)

@@ -70,7 +70,7 @@ def print_delays(source: Source, fleet: Fleet, delays: list[Delay]) -> None:
             [
                 printable(source.instance.names[delay.node]),
                 *(times.short(delay.time, day), MISSED[delay.missed], times.short(delay.limit, day)),
-                *(times.delay(delay.late), money(delay.cost) if delay.cost else ""),
+                *(times.delay(delay.late), money(delay.cost * source.cost_unit) if delay.cost else ""),
             ][: len(header)]
             for delay in own
         ]

@@ -8,10 +8,10 @@ import typer
 
 from ..algorithms import ALGORITHMS
 from ..export.labels import brief, counted
+from ..files.messages import option_error
 from ..model import Plan
 from ..problem import TOPTWProblem
 from ..signals import on_stop_signal
-from ..solving.inputs import option_error
 from ..solving.run import Run, Settings
 from ..solving.search import DEFAULT_SECONDS
 from .inputs import InputFlags, LeaveLate, with_inputs
@@ -93,26 +93,7 @@ def solve(
     """
     if as_json and reply is not None:
         raise option_error("reply", "give --json or --reply, not both")
-    settings = Settings(
-        seconds=time,
-        generations=generations,
-        algorithm=algorithm,
-        seed=seed,
-        workers=workers,
-        initial=initial,
-        bound=bound,
-        balance=balance,
-        leave_late=leave_late,
-        out=out,
-        plot=plot,
-        tiles=tiles,
-        tiles_credit=tiles_credit,
-        reply=reply,
-        replan=replan,
-        now=now,
-        promise=promise,
-        change_cost=change_cost,
-    )
+    settings = Settings.among(locals() | {"seconds": time})
     run = Run(flags.inputs(file), settings)
     with on_stop_signal(lambda: None):  # From here on, the plan is always printed.
         view, extra = run.solve(with_streets=as_json)
@@ -123,7 +104,7 @@ def solve(
                 if not as_json:
                     print_changes(view)
             else:
-                print(json.dumps(run.reply(view.plan, extra)))
+                print(json.dumps(run.reply(view, extra)))
 
         print_result(run.outputs, view.plan, show)
 

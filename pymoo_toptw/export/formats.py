@@ -22,7 +22,7 @@ OPTIONAL_COLUMNS = (
     *("travel", "distance", "load", "late", "late_cost", "pair", "role", "partner"),
     *("route_distance", "route_prize", "route_cost", "route_profit"),
     *(f"cost_{kind}" for kind in ("fixed", "distance", "travel", "duration", "overtime", "lateness")),
-    *("id", "vehicle_id", "cost_visits"),
+    *("id", "vehicle_id", "cost_visits", "cost_unit"),
 )
 
 
@@ -48,6 +48,7 @@ def json_object(view: PlanView) -> dict[str, Any]:
         data["columns"] = dict(view.source.columns)
     if view.has_distance and view.source.distance_unit:
         data["distance_unit"] = view.source.distance_unit
+    data |= view.cost_unit_keys
     if view.shows_working_time:
         data["working_time"] = view.working_time
     if view.source.hours or view.source.clock:  # A bare instance does not say how it was read.
@@ -122,6 +123,7 @@ def _route_totals(view: PlanView, row: Row) -> dict[str, Any]:
     if view.has_costs:
         fields |= {f"route_{name}": getattr(timetable, name) for name in ("prize", "cost", "profit")}
         fields |= {f"cost_{kind}": amount for kind, amount in timetable.costs.items()}
+        fields |= view.cost_unit_keys
     return fields
 
 
@@ -182,6 +184,7 @@ def _distance_and_costs(view: PlanView, whole: Plan | Timetable) -> dict[str, An
             "cost": whole.cost,
             "profit": whole.profit,
             "costs": dict(whole.costs),
+            **view.cost_unit_keys,
         }
     return fields
 

@@ -23,7 +23,7 @@ from ..model.rules import Route, lenient
 from ..model.rules.distance import leg_distances
 from ..model.rules.goods import Amount, parts_of
 from ..model.vehicle import Terms
-from .labels import TimeFormat, printable
+from .labels import TimeFormat, money, printable
 from .people import people
 from .rows import Row, route_rows
 
@@ -135,6 +135,15 @@ class PlanView:
         """Whether the problem has costs, even if this plan happens to pay none."""
         instance = self.instance
         return bool(self.plan.cost or instance.late_cost.any() or any(v.costs for v in instance.vehicles))
+
+    @property
+    def cost_unit_keys(self) -> dict[str, int]:
+        """The key that formats for programs put beside costs that are not in the unit of the input."""
+        return {} if self.source.cost_unit == 1 else {"cost_unit": self.source.cost_unit}
+
+    def cost(self, amount: float) -> str:
+        """Format a cost in the unit of the input."""
+        return money(amount * self.source.cost_unit)
 
     @cached_property
     def has_distance(self) -> bool:
@@ -259,9 +268,9 @@ class PlanView:
         day = self.times.day(timetable.depart)
         return day if timetable.day is None else min(day, timetable.day - 1)  # It may leave after midnight.
 
-    def line(self, k: int, points: Floats) -> Floats:
+    def line(self, k: int, points: Floats, first_leg: int = 0) -> Floats:
         """Return route k's line through the nodes' `points`. It follows the streets where they are known."""
-        nodes = itinerary(self.plan.timetables[k])
+        nodes = itinerary(self.plan.timetables[k])[first_leg:]
         return np.concatenate(
             [points[nodes[:1]], *(self._leg(k, leg, points)[1:] for leg in pairwise(nodes))]
         )

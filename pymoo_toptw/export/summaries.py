@@ -17,7 +17,8 @@ def route_summary(view: PlanView, k: int) -> str:
     timetable, stops, usage = view.plan.timetables[k], view.stops(k), view.usage[k]
     parts = [f"prize {exact(view.instance.total_prize(stops))}" if stops else "no stops"]
     if view.has_costs:
-        parts += [f"cost {cost_by_kind(timetable)}", f"profit {money(timetable.profit)}"]
+        parts.append(f"cost {cost_by_kind(view, timetable)}")
+        parts += [f"profit {money(timetable.profit)}"] * (view.source.cost_unit == 1)
     driven = {Travel.name: f"travel {view.times.span(timetable.travel)}"}
     driven |= {"distance": f"distance {length(view, timetable.distance)}"} if view.has_distance else {}
     driven |= {entry.rule: limit_use(view, entry) for entry in usage if entry.rule in driven}
@@ -33,12 +34,12 @@ def route_summary(view: PlanView, k: int) -> str:
     return ", ".join(parts)
 
 
-def cost_by_kind(payer: Plan | Timetable) -> str:
+def cost_by_kind(view: PlanView, payer: Plan | Timetable) -> str:
     """Give a cost with its parts, as in "92.40 (fixed 80, distance 12.40)"."""
-    kinds = [f"{kind} {money(amount)}" for kind, amount in payer.costs.items()]
+    kinds = [f"{kind} {view.cost(amount)}" for kind, amount in payer.costs.items()]
     if len(kinds) == 1:
         kinds = list(payer.costs)
-    return money(payer.cost) + (f" ({', '.join(kinds)})" if kinds else "")
+    return view.cost(payer.cost) + (f" ({', '.join(kinds)})" if kinds else "")
 
 
 def resource(name: str | None) -> str:
@@ -123,5 +124,6 @@ def totals(view: PlanView) -> list[str]:
         parts = [f"Prize {exact(plan.prize)}", counted(len(visited), "stop")]
     parts += [f"travel {view.times.span(plan.travel)}"]
     parts += [f"distance {length(view, plan.distance)}"] if view.has_distance else []
-    profit = f"Profit {money(plan.profit)}: prize {exact(plan.prize)} less cost {cost_by_kind(plan)}"
+    profit = f"Profit {money(plan.profit)}: prize {exact(plan.prize)} less cost {cost_by_kind(view, plan)}"
+    profit += f" divided by {view.source.cost_unit:,}" * (view.source.cost_unit != 1)
     return [", ".join(parts)] + [profit] * view.has_costs

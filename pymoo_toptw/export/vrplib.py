@@ -25,6 +25,7 @@ def _remarks(view: PlanView) -> Iterator[str]:
     if view.has_costs:  # The line "Cost" holds the travel.
         yield f"Expenses: {exact(plan.cost)}"
         yield from (f"Expenses {kind}: {exact(amount)}" for kind, amount in plan.costs.items())
+        yield from (f"Unit of expenses: {unit}" for unit in view.cost_unit_keys.values())
         yield f"Profit: {exact(plan.profit)}"
     detailed = view.has_limits or view.has_costs or view.has_distance or view.reloads or view.pair_roles
     for k, timetable in enumerate(view.plan.timetables):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from ..model.checks import Window
 from ..model.rules.goods import parts_of
-from .labels import DAY, brief, brief_load, exact, money, printable
+from .labels import DAY, brief, brief_load, exact, printable
 from .plan_view import PlanView
 from .rows import Row
 
@@ -53,7 +53,7 @@ def measure_cells(view: PlanView, row: Row) -> dict[str, str]:
         "distance": (view.source.distance_unit or "distance", "{:.2f}".format),
         "load": ("load", brief_load),
         "late": ("late", lambda late: view.times.delay(late) if late else ""),
-        "late_cost": ("cost", lambda cost: money(cost) if cost else ""),
+        "late_cost": ("cost", lambda cost: view.cost(cost) if cost else ""),
     }
     shown = {}
     for measure in view.measures:
@@ -70,9 +70,8 @@ def details(view: PlanView, row: Row) -> dict[str, str]:
     """Return the same as phrases, under those of the keys "late", "pair", "leg" and "load" that apply."""
     phrases, measures = {}, view.measures
     if row.late:
-        phrases["late"] = f"{view.times.delay(row.late)} late" + f", costs {money(row.late_cost)}" * bool(
-            row.late_cost
-        )
+        cost = f", costs {view.cost(row.late_cost)}" if row.late_cost else ""
+        phrases["late"] = f"{view.times.delay(row.late)} late{cost}"
     if row.partner is not None and row.node is not None:
         role, number = view.pair_roles[row.node]
         load = view.instance.pairs[number - 1].load

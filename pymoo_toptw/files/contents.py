@@ -1,12 +1,13 @@
 """The contents of a file, as each reader passes them to `load` before the options are applied."""
 
 import datetime
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..model import Costs, Group, Pair, Vehicle
 from ..model.checks import Floats, Window
+from .messages import about
 from .sources.records import Id
 from .values.clock import Time
 from .values.rates import TimedRate
@@ -82,6 +83,15 @@ class Contents:
     geographic: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def places(self) -> Sequence[str]:
+        """What messages call the nodes."""
+        return self.rows or self.names
+
+    def warn(self, text: str, code: str, nodes: Iterable[int] = ()) -> None:
+        """Add a warning, with the rows of the nodes that it is about."""
+        self.warnings.append(about((self.places[node] for node in nodes), text, code))
 
     @property
     def has_load(self) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..model.checks import Window
 from .contents import Contents
-from .messages import short_list
+from .messages import option_error, short_list
 from .options import Options
 from .tables.costs import check_currencies, per_time, short_time
 from .values.clock import DAY, NOON, Time
@@ -35,7 +35,7 @@ def apply_lateness(
     if not (options.late or contents.late_rules or contents.due_times):
         return
     if contents.due is not None:
-        raise ValueError("late: the file states its own costs of lateness")
+        raise option_error("late", "late: the file states its own costs of lateness")
     n, usual = len(windows), options.late or _NO_RULE
     times, rules = contents.due_times or [None] * n, contents.late_rules or [_NO_RULE] * n
     check_currencies([usual.rate, *(rule.rate for rule in rules)], contents)
@@ -63,7 +63,7 @@ def apply_lateness(
         for case in [*cases, *[_FREE] * bool(most and not rate)]:
             stops[case].append(contents.names[node])
     if options.late and not (any(times) or any(time is not None for time in due)):
-        raise ValueError("late: no stop has a due time or a closing time, so none can be late")
+        raise option_error("late", "late: no stop has a due time or a closing time, so none can be late")
     contents.due, contents.late_cost = due, costs
     _add_messages(contents, stops)
 

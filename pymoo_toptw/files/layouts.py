@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from ..model.errors import Message
 from .benchmarks import read_benchmark
 from .contents import Contents
 from .messages import located, prefix_errors, short_list
@@ -48,7 +49,11 @@ def read_contents(source: Any, options: Options) -> Contents:
             contents = request_contents(grid.request, options) if grid.request else read_stops(grid, options)
         contents.warnings = [*located(contents.warnings, sheet=grid.sheet)]
         warnings += _unread_rules(content, grid, options)
-    contents.warnings = [*located([*contents.warnings, *warnings], file=file_of(source))]
+    files = {None: file_of(source), "fleet": file_of(options.fleet)}
+    contents.warnings = [
+        Message(warning, file=files.get(Message(warning).where.get("option")))
+        for warning in [*contents.warnings, *warnings]
+    ]
     contents.notes += notes
     return contents
 
@@ -68,9 +73,10 @@ def _unread_rules(content: str | Sheets | Grid, grid: Grid, options: Options) ->
             k for k in table.unused() if (m := meaning_of(table, k, FLEET_MEANINGS)) and m.action != "ignore"
         }
         unread += [f"the key {table.header[k]!r}" for k in sorted(keys)]
-    return [
+    text = (
         f"Only the stops are read, and not {short_list(unread)}. Give such rules as options or with --fleet."
-    ] * bool(unread)
+    )
+    return [Message(text, "unread_column")] * bool(unread)
 
 
 def with_fleet(options: Options, source: Any, notes: list[str], warnings: list[str]) -> Options:

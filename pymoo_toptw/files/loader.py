@@ -14,7 +14,7 @@ from .closing import start_windows
 from .contents import Contents, Progress
 from .lateness import apply_lateness
 from .layouts import file_of, is_path, read_contents, with_fleet
-from .messages import first_of, prefix_errors, refuse_warnings, short_list
+from .messages import about, located, option_error, prefix_errors, refuse_warnings, short_list
 from .options import Options
 from .selection import Selection
 from .sources.records import Id
@@ -55,6 +55,7 @@ class Source:
         file: The path that the stops were read from.
         rows: Per node, the number of its row in a table, as messages give it.
         request: The request to VROOM that the instance was read from, if any. Its fields are not public.
+        cost_unit: What a cost of 1 in the instance is in the input. It is 1 except for a request to VROOM.
     """
 
     instance: Instance
@@ -74,6 +75,7 @@ class Source:
     file: str | None = field(default=None, repr=False)
     rows: tuple[int | None, ...] = field(default=(), repr=False)
     request: Request | None = field(default=None, repr=False)
+    cost_unit: int = field(default=1, repr=False)
 
 
 def read_instance(source: Any, **options: Any) -> Instance:
@@ -169,22 +171,24 @@ def load(source: Any, **options: Any) -> Source:
 def _assemble(contents: Contents, options: Options) -> Source:
     contents.date = contents.date or options.date
     if contents.ids is None and options.keep_columns:
-        raise ValueError("keep_columns: a benchmark file has no columns")
+        raise option_error("keep_columns", "keep_columns: a benchmark file has no columns")
     if contents.minutes_per_unit is None:
         contents.minutes_per_unit = 1 if options.shift_on_clock else MINUTES.get(options.time_unit or "")
     fleet = (request_fleet if contents.request else vehicles)(contents, options)
     depots = {node for vehicle in fleet for node in (vehicle.start, vehicle.end) if node is not None}
     depots |= {vehicle.reload.at for vehicle in fleet if vehicle.reload}
     limits, day_limits = (amounts_of(options.limits, scope, contents) for scope in ("plan", "day"))
-    with _naming_rows(contents.rows or contents.names):
+    with _naming_rows(contents.places):
         contents.groups = [*contents.groups, *groups_of(options.limits, contents, depots)]
     nodes = Selection(contents, depots, options.customers)
     horizon = max([(options.days or 1) * DAY, *(vehicle.shift[1] for vehicle in fleet if vehicle.shift)])
     customers = [node for node in nodes.keep if node not in depots]
     windows = start_windows(contents, customers, options, horizon)
     apply_lateness(contents, windows, customers, options)
+    told = len(contents.warnings)
     travel = (request_travel if contents.request else _travel)(contents, nodes.keep, options, fleet)
-    with _naming_rows(nodes.of(contents.rows or contents.names)):
+    contents.warnings[told:] = located(contents.warnings[told:], code="doubtful_travel")
+    with _naming_rows(nodes.of(contents.places)):
         instance = Instance(
             **{name: nodes.of(getattr(contents, name)) for name in PER_NODE},
             travel=travel.times,
@@ -220,6 +224,7 @@ def _assemble(contents: Contents, options: Options) -> Source:
         vehicle_ids=tuple(contents.vehicle_ids),
         rows=tuple(Message(place).where.get("row") for place in nodes.of(contents.rows) or ()),
         distance_unit=travel.distance_unit,
+        cost_unit=travel.cost_unit,
         columns={heading: tuple(nodes.of(cells)) for heading, cells in contents.columns.items()},
     )
 
@@ -232,8 +237,7 @@ def _naming_rows(rows: Sequence[str]) -> Iterator[None]:
     except NodeError as error:
         unnamed = [rows[node] for node in error.nodes if node not in error.parts]
         text = error.describe(rows.__getitem__) + f": {short_list(unnamed)}" * bool(unnamed)
-        cells = [dict(where) for node in error.nodes if (where := Message(rows[node]).where)]
-        raise InputError(Message(text, "contradiction", **first_of(cells))) from None
+        raise InputError(about((rows[node] for node in error.nodes), text, "contradiction")) from None
 
 
 def _travel(contents: Contents, keep: list[int], options: Options, fleet: list[Vehicle]) -> Travel:

@@ -1,5 +1,6 @@
 """Helpers for the errors, warnings and notes about an input."""
 
+import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -44,6 +45,24 @@ def located(messages: Iterable[str], prefix: str = "", code: str = "", **where: 
 def row_place(number: int, word: str = "row") -> Message:
     """Return what messages call a row, or a line of a text."""
     return Message(f"{word} {number}", row=number)
+
+
+def option_error(option: str, text: str) -> InputError:
+    return InputError(Message(text, "invalid_option", option=option))
+
+
+def shell_option(name: str, value: str) -> str:
+    """Write a flag with its value, so that it can be pasted into a shell."""
+    return f"{name} '{value}'" if "'" not in value else f"{name} {shlex.quote(value)}"
+
+
+def column_option(field: str, heading: str) -> str:
+    return shell_option("--column", f"{field}={heading}")
+
+
+def about(places: Iterable[str], text: str, code: str) -> Message:
+    """Return a message on some rows or cells. The places that are `Message`s give it its position."""
+    return Message(text, code, **first_of([where for place in places if (where := Message(place).where)]))
 
 
 def first_of(cells: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

@@ -13,8 +13,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..model import MAX_NODES, Break, checks
-from ..model.errors import InputError, Message
-from .messages import prefix_errors
+from .messages import option_error, prefix_errors
 from .sources.records import as_cell
 from .values.amounts import Amount, parse_single_amount
 from .values.cells import Cell, fold, quoted, tidy
@@ -315,8 +314,7 @@ class Options:
         speeds = values.pop("speed", ())
         options = cls(**values, speeds=speeds, speed=next(iter(speeds), None))
         if options.open_routes and options.end:
-            text = "an open route has no end: give end or open_routes, not both"
-            raise InputError(Message(text, "invalid_option", option="end"))
+            raise option_error("end", "an open route has no end: give end or open_routes, not both")
         return options
 
     @property

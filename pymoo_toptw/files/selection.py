@@ -7,7 +7,7 @@ from typing import Any
 
 from ..model import Group, Pair, Vehicle
 from .contents import Contents
-from .messages import short_list
+from .messages import option_error, short_list
 
 
 class Selection:
@@ -21,16 +21,20 @@ class Selection:
         self.contents = contents
         others = [k for k in range(len(contents.names)) if k not in depots and k not in contents.skipped]
         if customers is not None and customers > len(others):
-            raise ValueError(f"customers is {customers}, but there are only {len(others)}")
+            raise option_error("customers", f"customers is {customers}, but there are only {len(others)}")
         cut = [] if customers is None else others[customers:]
-        if lost := [contents.names[node] for node in cut if contents.required and contents.required[node]]:
-            contents.warnings.append(
-                f"Required, but not among the first {customers} customers: {short_list(lost)}."
+        if lost := [node for node in cut if contents.required and contents.required[node]]:
+            names = short_list([contents.names[node] for node in lost])
+            contents.warn(
+                f"Required, but not among the first {customers} customers: {names}.", "stop_excluded", lost
             )
         dependent = self._dependent({*cut, *contents.skipped}) - depots
-        if names := [contents.names[node] for node in sorted(dependent)]:
-            contents.warnings.append(
-                f"Left out with the other half of a pair, or with an earlier stop: {short_list(names)}."
+        if lost := sorted(dependent):
+            names = short_list([contents.names[node] for node in lost])
+            contents.warn(
+                f"Left out with the other half of a pair, or with an earlier stop: {names}.",
+                "stop_excluded",
+                lost,
             )
         self.keep = sorted({*depots, *others[:customers]} - dependent)
         self._number = {node: k for k, node in enumerate(self.keep)}

@@ -68,7 +68,8 @@ def _title(view: PlanView) -> str:
     plan, count = view.plan, len(view.visited)
     title = f"Prize {exact(plan.prize)}: {count:,} of {counted(count + len(plan.unvisited), 'stop')}"
     title += f", distance {wording.length(view, plan.distance)}" if view.has_distance else ""
-    return title + (f"\nCost {money(plan.cost)}, profit {money(plan.profit)}" if view.has_costs else "")
+    profit = f", profit {money(plan.profit)}" * (view.source.cost_unit == 1)
+    return title + f"\nCost {view.cost(plan.cost)}{profit}" * view.has_costs
 
 
 def _set_up_axes(ax: Axes, view: PlanView, layout: Layout) -> None:

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any, overload
 
 from ..algorithms import Anytime, MissedStopWarning
-from ..files.messages import prefix_errors
 from ..files.options import OPTION_NAMES
 from ..model import Plan, Vehicle
 from ..model.errors import Message
@@ -19,6 +18,7 @@ from .inputs import Inputs
 from .result import SolvedPlan
 from .run import Run, Settings
 from .search import Seconds
+from .spelling import errors_with_keywords
 
 __all__ = ["solve"]
 
@@ -113,29 +113,10 @@ def solve(
         MissedStopWarning: A required stop is left out, or a group lacks a visit.
     """
     _refuse_unknown(reading)
-    settings = Settings(
-        seconds=seconds,
-        generations=generations,
-        algorithm=algorithm,
-        seed=seed,
-        workers=workers,
-        initial=initial,
-        bound=bound,
-        balance=balance,
-        leave_late=leave_late,
-        out=out,
-        plot=plot,
-        tiles=tiles,
-        tiles_credit=tiles_credit,
-        reply=reply,
-        replan=replan,
-        now=now,
-        promise=promise,
-        change_cost=change_cost,
-    )
+    settings = Settings.among(locals())
     reading |= {"m": m, "vehicles": vehicles, "save_matrix": save_matrix, "sample": sample}
     caller = Caller()
-    with prefix_errors(code="invalid_input"):
+    with errors_with_keywords():
         run = Run(Inputs(source, reading, caller), settings)
     told = len(caller.warnings)
     _issue(caller.warnings)  # A filter may turn these into errors, which should not wait for the search.
@@ -143,7 +124,7 @@ def solve(
     plan = SolvedPlan.of(view, extra, run.inputs.files)
     _issue([*caller.warnings[told:], *plan.warnings])
     run.outputs.raise_errors(plan)
-    return plan if reply is None else run.reply(plan, extra)
+    return plan if reply is None else run.reply(view, extra)
 
 
 def _refuse_unknown(names: Iterable[str]) -> None:

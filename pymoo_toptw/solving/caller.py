@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..files.messages import located
 from ..model import Plan
 from ..model.errors import Message
+from .spelling import with_keywords
 
 if TYPE_CHECKING:
     from ..problem import TOPTWProblem
@@ -28,6 +29,10 @@ class Caller:
         """Return what this caller calls an option, for messages."""
         return keyword
 
+    def worded(self, message: str) -> str:
+        """Return a message with its advice as this caller would follow it. The readers advise flags."""
+        return with_keywords(message)
+
     def spelled(self, message: dict[str, Any]) -> dict[str, Any]:
         """Return the JSON object of a message, with its option as this caller calls it."""
         return message | {"option": self.option(message["option"])} if "option" in message else message
@@ -37,7 +42,7 @@ class Caller:
 
     def warn(self, warnings: Iterable[str], code: str = "") -> None:
         """Pass on warnings. Those without a code get `code`."""
-        self.warnings += located(warnings, code=code)
+        self.warnings += located(map(self.worded, warnings), code=code)
 
     def watch_download(self, title: str) -> Watch:
         """Yield a function of how much a server has given, and how much is needed."""

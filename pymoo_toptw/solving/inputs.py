@@ -12,13 +12,13 @@ from typing import Any
 from ..export.matrix import check_matrix_target
 from ..files import Source, load
 from ..files.layouts import is_path
-from ..files.messages import prefix_errors, refuse_warnings
+from ..files.messages import option_error, prefix_errors, refuse_warnings
 from ..files.plans import read_plan
 from ..files.plans.saved import read_saved
 from ..files.travel.profiles import FILE_OPTIONS, own_options
 from ..files.values.clock import DAY
 from ..model import Fleet, Instance, Plan, Vehicle, checks
-from ..model.errors import InputError, Message
+from ..model.errors import Message
 from ..model.rules.limits import checked_limits
 from ..samples import FLEETS, sample_path
 from .caller import Caller
@@ -67,6 +67,8 @@ class Inputs:
         with self.caller.watch_download("road times") as progress:
             keep = {"keep_distances": True} if self.save_matrix or self.vehicles is not None else {}
             source = load(self.given, **{"progress": progress, **self.options, **keep})
+        notes, warnings = (tuple(map(self.caller.worded, each)) for each in (source.notes, source.warnings))
+        source = replace(source, notes=notes, warnings=warnings)
         if self.vehicles is not None:
             source = self._with_fleet(source, self.options.get("m"))
             _check_days(source, self.options.get("days", 1))
@@ -135,7 +137,8 @@ class Inputs:
         instance = copy.copy(own)  # This shares the matrices.
         instance.__setstate__(vars(instance) | changes)
         ids = source.vehicle_ids if instance.vehicles == own.vehicles else ()
-        return replace(source, instance=instance, vehicle_ids=ids) if changes else source
+        cost_unit = source.cost_unit if self.vehicles is None else 1
+        return replace(source, instance=instance, vehicle_ids=ids, cost_unit=cost_unit) if changes else source
 
     def _check_matrix_target(self, path: Path) -> None:
         if not isinstance(self.given, Source):  # The servers of a Source are checked when it is written.
@@ -163,7 +166,3 @@ def _check_days(source: Source, days: int) -> None:
         raise option_error(
             "vehicles", f"a vehicle's shift is on day {last}: give days={last} for the stops' hours"
         )
-
-
-def option_error(option: str, text: str) -> InputError:
-    return InputError(Message(text, "invalid_option", option=option))

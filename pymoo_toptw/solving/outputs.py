@@ -20,7 +20,7 @@ from ..export.writing import WITH_STREETS, plan_targets
 from ..files import Source, fetch_streets
 from ..files.former_stops import with_former_stops
 from ..files.layouts import is_path
-from ..files.messages import prefix_errors
+from ..files.messages import option_error, prefix_errors
 from ..files.streets import missing_legs
 from ..model import Plan, Vehicle
 from ..model.errors import InputError, Message
@@ -179,7 +179,7 @@ def collect_error(output: Path | str, errors: list[Message]) -> Iterator[None]:
 
 def as_path(option: str, value: Any) -> Path | None:
     if value is not None and not is_path(value):
-        raise InputError(Message(f"{option} must be a path, not {value!r}", "invalid_option", option=option))
+        raise option_error(option, f"{option} must be a path, not {value!r}")
     return None if value is None else Path(os.fspath(value))
 
 

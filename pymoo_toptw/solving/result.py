@@ -14,6 +14,7 @@ from ..files import Source
 from ..model import Plan
 from .caller import Caller
 from .outputs import Outputs
+from .spelling import errors_with_keywords
 
 if TYPE_CHECKING:
     import pandas
@@ -66,15 +67,16 @@ class SolvedPlan(Plan):
     ) -> None:
         """Write the plan as `--out` does. The suffix chooses the format, and .json can be planned again."""
         caller = Caller()
-        outputs = Outputs(
-            self.source,
-            caller,
-            out=Path(path),
-            tiles=tiles,
-            tiles_credit=tiles_credit,
-            keep=self._inputs,
-            working_time=self._working_time,
-        )
+        with errors_with_keywords():
+            outputs = Outputs(
+                self.source,
+                caller,
+                out=[path],
+                tiles=tiles,
+                tiles_credit=tiles_credit,
+                keep=self._inputs,
+                working_time=self._working_time,
+            )
         outputs.save(outputs.view(self), dict(self.details))
         outputs.raise_errors(self)
         for warning in caller.warnings:

@@ -3,8 +3,8 @@
 import copy
 import secrets
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -15,13 +15,12 @@ from ..export.labels import TimeFormat
 from ..export.plan_view import PlanView
 from ..export.vroom import check_reply, vroom_reply
 from ..files.layouts import is_path
-from ..files.messages import prefix_errors
+from ..files.messages import located, option_error, prefix_errors
 from ..files.vroom import initial_routes
 from ..model import Plan, checks
-from ..model.errors import Message
 from ..problem import TOPTWProblem
 from ..signals import on_stop_signal
-from .inputs import Inputs, option_error
+from .inputs import Inputs
 from .outputs import Outputs
 from .search import DEFAULT_SECONDS, Limit, Seconds, compute_bound, parse_seconds, search
 from .validation import validate_routes
@@ -65,6 +64,11 @@ class Settings:
     promise: Any
     change_cost: float | None
 
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Settings":
+        """Pick the settings from all the arguments of `solve`, or of the command."""
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+
 
 class Run:
     """A run that is ready to search. Building it raises every error about the input and the options."""
@@ -99,7 +103,7 @@ class Run:
         self.caller.note([*([f"The sample is {inputs.given}"] if inputs.sample else []), *source.notes])
         self.caller.warn(source.warnings, "doubtful_input")
         if settings.reply is not None:
-            inputs.warn(check_reply(source))
+            inputs.warn(located(check_reply(source), file=source.file))
         self._loading_seconds = time.perf_counter() - self._started
 
     def solve(self, with_streets: bool = False) -> tuple[PlanView, dict[str, Any]]:
@@ -123,12 +127,19 @@ class Run:
                 extra |= bound_keys
             if self.leave_late and not self.replanning:
                 plan = self.problem.plan(plan.routes, leave_late=True)
-            view = self.outputs.view(plan, with_streets)
+            request = self.source.request if self.settings.reply else None
+            view = self.outputs.view(plan, with_streets or bool(request and request.wants_geometry))
             return view, self.outputs.save(view, extra)
 
-    def reply(self, plan: Plan, extra: dict[str, Any]) -> dict[str, Any]:
+    def reply(self, view: PlanView, extra: dict[str, Any]) -> dict[str, Any]:
         """Return the result of `solve` in the layout that the option `reply` asks for."""
-        return vroom_reply(self.source, plan, loading=self._loading_seconds, solving=extra["seconds"])
+        return vroom_reply(
+            self.source,
+            view.plan,
+            loading=self._loading_seconds,
+            solving=extra["seconds"],
+            streets=view.streets,
+        )
 
     def _check_combinations(self) -> None:
         given = {
@@ -202,8 +213,9 @@ class Run:
         given, source = self.settings.initial, self.source
         if given is None and source.request and source.vehicle_ids:
             warnings: list[str] = []
-            steps = initial_routes(source.request, self.problem.fleet, warnings)
-            self.inputs.warn(Message(warning, "doubtful_plan", file=source.file) for warning in warnings)
+            with prefix_errors(file=source.file):
+                steps = initial_routes(source.request, self.problem.fleet, warnings)
+            self.inputs.warn(located(warnings, file=source.file))
             return steps
         if given is None:
             return None

@@ -168,3 +168,8 @@ def test_the_file_of_one_person_names_no_other_stop(toptw):
     toptw(f"solve t.csv --fleet team.csv {QUICK} -o {{vehicle}}.json", t_csv=REQUIRED, team_csv=team)
     text = Path("Al.json").read_text()
     assert '"01"' in text and '"02"' not in text and "Bar" not in text
+
+
+def test_a_row_of_a_plan_without_a_route_is_named(toptw):
+    plan = toptw("check stops.csv p.csv --json", p_csv="name,route\nMuseum,1\nPark,\n").json
+    assert positions(plan["warning_details"]) == [("doubtful_plan", "p.csv", 3, None)]

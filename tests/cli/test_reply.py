@@ -1,10 +1,12 @@
 """The wiring of `--reply vroom` and of a request's `steps`. The reply's content is tested with its writer."""
 
+import csv
 import json
+from pathlib import Path
 
 import pytest
 
-from pymoo_toptw import solve
+from pymoo_toptw import Costs, Vehicle, solve
 from pymoo_toptw.solving import inputs
 
 # Only the order 22, 11 keeps the windows. It costs 10 + 5 + 10.
@@ -83,3 +85,32 @@ def test_check_matches_a_reply_and_steps_by_their_ids(toptw):
     assert (run.code, "over its limit of 0" in run.out) == (1, True)
     reply["routes"][0]["vehicle"] = 5
     assert toptw("check r.json reply.json", reply_json=json.dumps(reply)).refused("has no vehicle 5")
+
+
+def test_other_outputs_tell_the_unit_of_the_costs(toptw):
+    """The plan costs 500, and 25 s at the default rate of 1 a second."""
+    request = REQUEST | {"vehicles": [REQUEST["vehicles"][0] | {"costs": {"fixed": 500}}]}
+    run = toptw(f"solve r.json {QUICK} -o p.json -o p.csv -o p.sol -o p.html", r_json=json.dumps(request))
+    cost = "cost 525 (fixed 500, travel 25)"
+    for text in (" ".join(run.lines), Path("p.html").read_text(encoding="utf-8")):
+        assert f"prize 2, {cost}, travel" in text and f"less {cost} divided by 1,000" in text
+    saved = json.loads(Path("p.json").read_text())
+    start = next(csv.DictReader(Path("p.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert saved["cost"] * saved["cost_unit"] == pytest.approx(525)
+    assert float(start["route_cost"]) * float(start["cost_unit"]) == pytest.approx(525)
+    assert "Expenses: 0.525\n" in (text := Path("p.sol").read_text()) and "Unit of expenses: 1000\n" in text
+    assert [toptw(f"check r.json p.{suffix}").code for suffix in ("json", "csv", "sol")] == [0, 0, 0]
+    own = Vehicle(costs=Costs(fixed=0.5))
+    assert "cost_unit" not in solve(request, vehicles=[own], generations=1).to_dict()
+
+
+def test_geometry_without_a_server_is_a_warning(toptw):
+    run = toptw(f"solve r.json --reply vroom {QUICK}", r_json=json.dumps(REQUEST | {"options": {"g": True}}))
+    assert "geometry" not in run.out and "warning: The request asks for geometry" in run.err
+    assert toptw(f"solve r.json --reply vroom --strict {QUICK}").json["code"] == 2
+
+
+def test_a_step_with_an_unknown_id_is_an_error_at_its_place(toptw):
+    request = REQUEST | {"vehicles": [REQUEST["vehicles"][0] | {"steps": [{"type": "job", "id": 3}]}]}
+    (error,) = toptw("solve r.json --json", r_json=json.dumps(request)).json["errors"]
+    assert (error["file"], error["column"]) == ("r.json", "vehicles[0].steps[0]")

@@ -29,12 +29,12 @@ from pymoo_toptw import (
     solve,
 )
 from pymoo_toptw.cli import app, main
-from pymoo_toptw.cli.progress import flag
 from pymoo_toptw.export import read_routes, write_plan
 from pymoo_toptw.files import load
 from pymoo_toptw.files.options import OPTION_NAMES
 from pymoo_toptw.model.extension import derived
 from pymoo_toptw.solving import outputs
+from pymoo_toptw.solving.spelling import flag
 
 # Only Museum then Park, in that order, fits both.
 STOPS = """name,x,y,prize,service,opens,closes
@@ -55,6 +55,9 @@ def folder(tmp_path, monkeypatch):
 
 
 class PolarsFrame:
+    def __len__(self):
+        return len(TABLE)
+
     def to_dicts(self):
         return TABLE.to_dict("records")
 
@@ -102,6 +105,28 @@ def test_the_command_prints_what_the_function_returns(capsys):
     plan = solve(sample="repairs", days=2, balance=True, algorithm="acs", generations=2, seed=5)
     times = dict.fromkeys(("seconds", "time_to_best"))
     assert json.loads(plan.to_json()) | times == printed | times
+
+
+def test_polars_itself_gives_every_table():
+    polars = pytest.importorskip("polars")
+    stops = polars.DataFrame({"id": [None, 2**60 + 1], "name": ["Hub", "A"], "prize": [0, 1]})
+    matrices = [
+        polars.DataFrame([[0, 2], [3, 0]], orient="row"),
+        polars.DataFrame({"Hub": [0, 3], "A": [2, 0]}),
+        polars.DataFrame({"name": ["A", "Hub"], "Hub": [3, 0], "A": [0, 2]}),
+        polars.DataFrame({"from": ["A", "Hub"], "to": ["Hub", "A"], "minutes": [3, 2]}),
+    ]
+    for matrix in matrices:
+        plan = solve(stops, matrix=matrix, fleet=polars.DataFrame({"id": [9], "name": ["Al"]}), **QUICK)
+        assert plan.source.instance.travel.tolist() == [[0, 2], [3, 0]]
+        assert (plan.to_dict()["ids"], plan.to_dict()["vehicle_ids"]) == ([None, 2**60 + 1], [9])
+    with pytest.raises(InputError, match="no rows under the header"):
+        solve(polars.read_csv("stops.csv").clear())
+
+
+def test_a_list_names_the_row_that_is_no_dict():
+    with pytest.raises(InputError, match="row 1: a list's rows must be dicts, not tuple"):
+        solve([{"x": 0, "y": 0}, (1, 0)])
 
 
 def test_vehicles_replace_the_fleet():

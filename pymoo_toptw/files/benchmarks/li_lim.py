@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from ...model import MAX_NODES, Pair, Vehicle, checks
+from ...model.errors import Message
 from ..contents import Contents
 from .lines import Line, begins_with_numbers, in_order
 
@@ -46,7 +47,7 @@ def read_li_lim(lines: Iterator[Line]) -> Contents:
         vehicles=[Vehicle(capacity=capacity)] * vehicles,
         notes=[EACH_WORTH_ONE],
         # The public files have a speed of 0 or 1, and both mean that time is distance.
-        warnings=[f"The header's speed of {speed:g} is not used: give it with --speed."]
+        warnings=[Message(f"The header's speed of {speed:g} is not used: give it with --speed.", "no_effect")]
         * (speed not in (0, 1)),
     )
 

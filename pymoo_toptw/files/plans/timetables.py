@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...model.errors import Message
-from ..messages import short_list
+from ..messages import about, short_list
 from ..sources.grid import Grid, Row
 from ..tables.headings import Field, Vocabulary
 from ..tables.table import Table
@@ -68,7 +68,8 @@ def from_rows(grid: Grid, warnings: list[str]) -> list[ListedRoute]:
         else:
             visits.append((owner._replace(stops=[_stop(table, k, node, name, label)]), order))
     if unplaced:
-        warnings.append(f"In the plan, these rows have no route, and are left out: {short_list(unplaced)}.")
+        text = f"In the plan, these rows have no route, and are left out: {short_list(unplaced)}."
+        warnings.append(about(unplaced, text, "doubtful_plan"))
     return _in_order(visits)
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..messages import short_list
+from ...model.errors import Message
+from ..messages import about, short_list
 from ..values.positions import centre
 from .grid import Grid, Row
 from .records import from_dicts
@@ -26,7 +27,9 @@ def from_shapes(features: Sequence[Feature], axes: tuple[str, str] = ("lon", "la
     grid = from_dicts([_record(feature, axes) for _, feature in numbered])
     rows = [grid.rows[0], *(Row(numbered[row.number - 1][0], row.cells) for row in grid.rows[1:])]
     lines = [
-        str(f.properties.get("name") or f"row {k}") for k, f in enumerate(features, start=1) if f.is_line
+        Message(str(feature.properties.get("name") or f"row {k}"), row=k)
+        for k, feature in enumerate(features, start=1)
+        if feature.is_line
     ]
     areas = sum(len(feature.points) > 1 for _, feature in numbered)
     return replace(
@@ -34,7 +37,8 @@ def from_shapes(features: Sequence[Feature], axes: tuple[str, str] = ("lon", "la
         rows=rows,
         free_keys=True,
         notes=(f"Areas are placed at their centres: {areas:,}.",) * bool(areas),
-        warnings=(f"Lines are no stops, and are skipped: {short_list(lines)}.",) * bool(lines),
+        warnings=(about(lines, f"Lines are no stops, and are skipped: {short_list(lines)}.", "skipped_row"),)
+        * bool(lines),
     )
 
 

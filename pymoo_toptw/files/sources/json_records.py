@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from ...model.errors import Message
 from ..messages import short_list
 from .geojson import from_features, is_geojson
 from .grid import Grid
@@ -35,7 +36,8 @@ def parse_json(text: str, most: int = MAX_TREE) -> Any:
     except RecursionError:
         raise ValueError("this JSON is nested too deeply") from None
     except ValueError as error:
-        raise ValueError(f"this is not valid JSON: {error}") from None
+        line = getattr(error, "lineno", None)
+        raise ValueError(Message(f"this is not valid JSON: {error}", row=line)) from None
     return values[0] if len(values) == 1 else values
 
 
@@ -86,7 +88,9 @@ def _longest_list(data: dict[str, Any], lists: dict[str, list[Any]]) -> Grid:
     ]
     grid = from_json(depots + lists[name])
     others = [repr(key) for key in lists if key != name and key not in depot_keys]
-    unread = f"Of the JSON's lists, {name!r} was read, but not {short_list(others)}."
+    unread = Message(
+        f"Of the JSON's lists, {name!r} was read, but not {short_list(others)}.", "unread_column"
+    )
     settings = {key: value for key, value in data.items() if key not in lists and key not in depot_keys}
     return replace(
         grid,

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...model import Break, check_size
+from ..messages import row_place
 from ..values.cells import Cell
 from ..values.clock import show
 from .grid import MAX_CELLS, Grid, Row
@@ -31,12 +32,21 @@ def as_id(cell: Cell) -> Id | None:
     return str(cell) or None if isinstance(cell, str) or math.isinf(cell) else cell
 
 
+def is_polars(source: Any) -> bool:
+    """Tell whether this is a DataFrame of polars, without importing that package."""
+    return hasattr(type(source), "to_dicts")
+
+
 def from_records(source: Any) -> Grid:
     """Read a DataFrame or a list of dicts. Rows count from 0, as in Python."""
-    if isinstance(source, list | tuple) and all(isinstance(record, Mapping) for record in source):
+    if isinstance(source, list | tuple):
+        for k, record in enumerate(source):
+            if not isinstance(record, Mapping):
+                cause = f"a list's rows must be dicts, not {type(record).__name__}"
+                raise ValueError(row_place(k).saying(cause, "invalid_row"))
         return from_dicts(source, first=0)
-    if hasattr(type(source), "to_dicts"):  # It is a DataFrame of polars.
-        return from_dicts(source.to_dicts(), first=0)
+    if is_polars(source):
+        return from_dicts(source.to_dicts(), first=0) if len(source) else from_lists(source.columns, [], 0)
     if not hasattr(source, "itertuples"):
         raise ValueError(
             f"source must be a path, a DataFrame, a list of dicts or a dict, not {type(source).__name__}"

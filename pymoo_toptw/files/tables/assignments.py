@@ -28,8 +28,9 @@ def read_skills(table: Table, contents: Contents, specs: Sequence[VehicleSpec]) 
         return
     if "skills" not in table:
         if offered:
-            table.warnings.append(
-                "The fleet has skills, but the stops have no column of them: see --column skills=HEADING."
+            table.warn(
+                "The fleet has skills, but the stops have no column of them: see --column skills=HEADING.",
+                "no_effect",
             )
         return
     needs = [skills_in(cell) for cell in table.cells("skills")]
@@ -44,14 +45,24 @@ def read_skills(table: Table, contents: Contents, specs: Sequence[VehicleSpec]) 
             [spelled.get(part, part) for part in parts] if several else [spelled[plain(skill)]]
         )
         if several and not spelled.keys() >= set(parts):
-            table.warnings.append(
-                f"{quoted(skill)} is read as {len(parts)} skills. Separate skills by commas or semicolons."
+            rows = [k for k, skills in enumerate(needs) if skill in skills]
+            table.warn(
+                f"{quoted(skill)} is read as {len(parts)} skills. Separate skills by commas or semicolons.",
+                "doubtful_cell",
+                table.heading("skills") if rows else "",
+                rows=rows,
             )
     contents.skills = [{name for skill in skills for name in contents.skill_names[skill]} for skills in needs]
     present = {name for skill in offered for name in contents.skill_names[skill]}
     limited = all(spec.skills is not None for spec in specs)
     if limited and (lacking := set().union(*contents.skills) - present):
-        table.warnings.append(f"No vehicle has these skills: {short_list(sorted(lacking))}.")
+        rows = [k for k, skills in enumerate(contents.skills) if not lacking.isdisjoint(skills)]
+        table.warn(
+            f"No vehicle has these skills: {short_list(sorted(lacking))}.",
+            "stop_excluded",
+            table.heading("skills"),
+            rows=rows,
+        )
 
 
 def read_allowed_vehicles(table: Table, contents: Contents, specs: Sequence[VehicleSpec]) -> None:
@@ -80,9 +91,11 @@ def read_allowed_vehicles(table: Table, contents: Contents, specs: Sequence[Vehi
     if not meant and ((unnamed and len(specs) == 1) or share_accepted(table.cells("vehicle"), parse) < 0.5):
         if len(specs) > 1:
             heading = table.heading("vehicle")
-            table.warnings.append(
+            table.warn(
                 f"{heading} is ignored, since it does not name the vehicles: {short_list(names)}. "
-                "See --fleet."
+                "See --fleet.",
+                "unread_column",
+                heading,
             )
             table.ignored.add(table.columns["vehicle"])
         del table.columns["vehicle"]

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from ..messages import short_list
+from ..messages import option_error, short_list
 from ..sources.grid import Row
 from ..values.cells import Cell, quoted, shown
 from .cell_tests import filled, share_accepted
@@ -56,7 +56,9 @@ class Columns:
         positions = columns_headed(self.header, heading)
         if len(positions) != 1:
             headings = short_list([shown(cell) for cell in self.header], 20)
-            raise ValueError(f"columns: {len(positions)} columns are headed {heading!r}, among {headings}")
+            raise option_error(
+                "columns", f"columns: {len(positions)} columns are headed {heading!r}, among {headings}"
+            )
         return positions[0]
 
     def _best(self, position: int, vocabulary: Vocabulary) -> Match | None:
@@ -100,7 +102,7 @@ def check_fields(names: Iterable[str], vocabulary: Vocabulary) -> None:
     repeating = {field.name for field in vocabulary if field.repeats}
     for name in names:
         if name not in known and name.rstrip("0123456789") not in repeating:
-            raise ValueError(f"columns: there is no field {name!r}, only {', '.join(known)}")
+            raise option_error("columns", f"columns: there is no field {name!r}, only {', '.join(known)}")
 
 
 def _numbered(header: Sequence[Cell], matches: Mapping[int, Match]) -> dict[int, str]:

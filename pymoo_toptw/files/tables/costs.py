@@ -57,7 +57,7 @@ def long_time(length: Time, contents: Contents, what: str) -> float:
         or not 0 < length.value <= LONGEST_IN_HOURS
     ):
         return short_time(length, contents)
-    contents.warnings.append(f"{what} {length.value:g} is read as hours: write h or min.")
+    contents.warn(f"{what} {length.value:g} is read as hours: write h or min.", "doubtful_units")
     return length.value * 60
 
 
@@ -65,15 +65,16 @@ def check_currencies(rates: Iterable[Rate | None], contents: Contents) -> None:
     """Warn of a cost in another currency than the prizes, or than an earlier cost."""
     for currency in (rate.currency for rate in rates if rate and rate.currency):
         if (usual := contents.units.setdefault("currency", currency)) != currency:
-            contents.warnings.append(
+            contents.warn(
                 f"Prizes and costs are in {usual} and in {currency}, but are added up as they are: "
-                "convert them to one currency."
+                "convert them to one currency.",
+                "doubtful_units",
             )
 
 
 def _minutes_per_unit(contents: Contents) -> float:
     if contents.minutes_per_unit is None:
-        contents.warnings.append(NO_UNIT)
+        contents.warn(NO_UNIT, "doubtful_units")
     return contents.minutes_per_unit or 1.0
 
 
@@ -81,8 +82,9 @@ def _km(size: float, contents: Contents) -> float:
     """Pass on the size of a unit in km. On a plane nothing shows that the distances are kilometres."""
     if size in (MILE, KM_PER["m"]) and not contents.geographic:
         unit = "Miles" if size == MILE else "Metres"
-        contents.warnings.append(
+        contents.warn(
             f"{unit} are converted to km. If the distances between the stops are {unit.lower()} too, give "
-            "the vehicles' distances and costs as bare numbers."
+            "the vehicles' distances and costs as bare numbers.",
+            "doubtful_units",
         )
     return size

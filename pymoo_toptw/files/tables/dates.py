@@ -14,6 +14,7 @@ from .table import Table
 
 def date_reader(table: Table, fields: Iterable[str], options: Options) -> Dates:
     """In 04/05/2026 the day is first, unless the option, another cell or the trip's date says otherwise."""
+    fields = list(fields)
     cells = {
         cell: pair
         for field in fields
@@ -30,7 +31,10 @@ def date_reader(table: Table, fields: Iterable[str], options: Options) -> Dates:
     leading = "month" if dates.month_first else "day"
     read = f"In dates such as {quoted(unsettled[0])}, the {leading} is read first."
     if day_first == month_first or (dates.month_first and all(max(pair) <= 12 for pair in cells.values())):
-        table.warnings.append(f"{read} Say which with --day-first or --month-first.")
+        headings = [
+            table.heading(field) for field in fields if not set(unsettled).isdisjoint(table.cells(field))
+        ]
+        table.warn(f"{read} Say which with --day-first or --month-first.", "doubtful_column", *headings)
     else:
         table.notes.append(read)
     return dates

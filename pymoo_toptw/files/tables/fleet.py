@@ -121,9 +121,11 @@ def _hours_under_start_and_end(table: Table) -> None:
         return
     pairs = zip(*(map(shown, table.cells(field)) for field in ("depot", "end")), strict=True)
     if all(a in _HOURS and b in _HOURS and int(a) + 2 <= int(b) for a, b in pairs):
-        table.warnings.append(
+        table.warn(
             f"{table.heading('depot')} and {table.heading('end')} are read as hours. Write times as 8:00, or "
-            "head node numbers depot and end."
+            "head node numbers depot and end.",
+            "doubtful_column",
+            *map(table.heading, ("depot", "end")),
         )
         table.columns["opens"], table.columns["closes"] = table.columns.pop("depot"), table.columns.pop("end")
 
@@ -240,8 +242,10 @@ def _speeds(table: Table) -> list[float | None]:
     numbers, headed = table.numbers("speed"), "mph" * ("mph" in plain(table.heading("speed")))
     speeds = table.read("speed", lambda cell: parse_speed(cell, numbers, headed))
     if any(speeds) and max(filter(None, speeds)) <= 2.5:
-        table.warnings.append(
-            "speed is read as a distance an hour. Head a multiple of the usual speed speed_factor."
+        table.warn(
+            "speed is read as a distance an hour. Head a multiple of the usual speed speed_factor.",
+            "doubtful_units",
+            table.heading("speed"),
         )
     return speeds
 
@@ -256,7 +260,14 @@ def _limits(table: Table) -> list[tuple[Limit, ...]]:
         for own, cell in zip(limits, table.cells(field), strict=True):
             with suppress(ValueError):
                 own.append(
-                    Limit(_resource(heading), parse_amount(cell, numbers), "route", heading, replaces=field)
+                    Limit(
+                        _resource(heading),
+                        parse_amount(cell, numbers),
+                        "route",
+                        heading,
+                        replaces=field,
+                        option="fleet",
+                    )
                 )
     for position in table.unused():
         heading = tidy(table.header[position])
@@ -267,14 +278,14 @@ def _limits(table: Table) -> list[tuple[Limit, ...]]:
             if_known = "" if _LIMIT.search(fold(heading[:200]).replace("_", " ")) else heading
             for own, amount in zip(limits, _amounts(table, field), strict=True):
                 if amount:
-                    own.append(Limit(_resource(heading), amount, "route", if_known))
+                    own.append(Limit(_resource(heading), amount, "route", if_known, option="fleet"))
     return [tuple(own) for own in limits]
 
 
 def _limit(text: str) -> Limit:
     if (limit := parse_limit(text)).bound != "at most":
         raise ValueError(f"a vehicle's limit is a maximum. For {limit.bound}, give --limit with /route")
-    return limit._replace(scope="route")
+    return limit._replace(scope="route", option="fleet")
 
 
 def _resource(heading: str) -> str:
@@ -285,8 +296,11 @@ def _resource(heading: str) -> str:
 def _check(table: Table, specs: list[VehicleSpec]) -> None:
     seen = Counter((fold(spec.name), spec.when) for spec in specs if spec.name)
     if twice := [name for (name, _), count in seen.items() if count > 1]:
-        table.warnings.append(
-            f"Several rows have the same name, and are read as separate vehicles: {short_list(twice)}."
+        table.warn(
+            f"Several rows have the same name, and are read as separate vehicles: {short_list(twice)}.",
+            "repeated_row",
+            table.heading("name"),
+            rows=[k for k, spec in enumerate(specs) if spec.name and seen[fold(spec.name), spec.when] > 1],
         )
     for k, spec in enumerate(specs):
         numbered = all(isinstance(place, str) and is_number(place) for place in (spec.depot, spec.end))

@@ -5,13 +5,11 @@ whether the column is read, warned of or left alone. `meanings.py` has the table
 """
 
 import re
-import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from ...model.errors import Message
-from ..messages import first_of, short_list
+from ..messages import column_option, shell_option, short_list
 from ..values.cells import tidy
 from .cell_tests import filled
 from .column_tests import ColumnTest, differ
@@ -110,20 +108,15 @@ def warn_of_unused(table: Table, meanings: Sequence[Meaning], advice: str) -> No
     for meaning, headings in found.items():
         fields = meaning.fields.split() or [""]
         field, second = [*_free(table, meaning), *fields][0], fields[:2][-1]
-        use, use_second = (_option("--column", f"{each}={headings[0]}") for each in (field, second))
-        one, ignore = len(headings) == 1, " ".join(_option("--ignore-column", h) for h in headings[:20])
+        use, use_second = (column_option(each, headings[0]) for each in (field, second))
+        one, ignore = len(headings) == 1, " ".join(shell_option("--ignore-column", h) for h in headings[:20])
         subject = f"column {headings[0]} looks" if one else f"columns {short_list(headings)} look"
         text = (
             f"The {subject} like {meaning.looks_like}, but {'is' if one else 'are'} ignored. "
             f"{(meaning.advice or advice).format(field=field, use=use, use_second=use_second)} "
             f"To go without, give {ignore}."
         )
-        table.warnings.append(Message(text, "unread_column", **first_of([{"column": h} for h in headings])))
-
-
-def _option(name: str, value: str) -> str:
-    """Write an option so that it can be pasted into a shell."""
-    return f"{name} '{value}'" if "'" not in value else f"{name} {shlex.quote(value)}"
+        table.warn(text, "unread_column", *headings)
 
 
 def _free(table: Table, meaning: Meaning) -> list[str]:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from ...model import Group
+from ...model.errors import Message
 from ..contents import Contents
-from ..messages import short_list
+from ..messages import option_error, prefix_errors, shell_option, short_list
 from ..values.amounts import SIZES, unit_name
 from ..values.cells import Cell, flag, is_missing, listed, plain, quoted, shown, tidy
 from ..values.durations import MINUTES_PER
@@ -25,20 +26,23 @@ def read_uses(table: Table, contents: Contents, limits: Iterable[Limit]) -> None
     for limit in {limit.resource: limit for limit in limits}.values():
         if limit.replaces and not _is_spare_column(table, limit.resource):
             continue
-        uses = _uses(table, contents, limit.resource)
+        with prefix_errors(code="invalid_option", option=limit.option):
+            uses = _uses(table, contents, limit.resource)
+        where = {"column": limit.heading, "option": limit.option}
         if limit.replaces:
-            contents.warnings.append(
+            text = (
                 f"The fleet's column {limit.heading} limits the sum of the stops' column {limit.resource}, "
-                f"and not the route itself. For that, give --ignore-column '{limit.resource}'."
+                f"and not the route itself. For that, give {shell_option('--ignore-column', limit.resource)}."
             )
+            contents.warnings.append(Message(text, "doubtful_column", **where))
         if uses is None and limit.heading:
-            contents.warnings.append(
-                f"The fleet's column {limit.heading} is ignored: the stops have no such column."
-            )
+            text = f"The fleet's column {limit.heading} is ignored: the stops have no such column."
+            contents.warnings.append(Message(text, "unread_column", **where))
         elif uses is None and key(limit.resource) not in {*VISITS, "demand"}:
             headings = short_list([shown(cell) for cell in table.header], 20)
-            raise ValueError(
-                f"limit: no column is headed {quoted(limit.resource)}, among {headings}{_hint(limit)}"
+            raise option_error(
+                limit.option,
+                f"limit: no column is headed {quoted(limit.resource)}, among {headings}{_hint(limit)}",
             )
         if uses is not None or limit.heading:
             contents.resources[limit.resource] = list(uses or {})
@@ -121,7 +125,11 @@ def _with_pairs(contents: Contents, heading: str) -> dict[str, Sequence[float]]:
         amounts[pair.pickup] = pair.load
     contents.units[name] = contents.units.get("demand", "")
     contents.warnings.append(
-        f"The limit on {heading} holds for the sum of all loads. For what is aboard, give a capacity."
+        Message(
+            f"The limit on {heading} holds for the sum of all loads. For what is aboard, give a capacity.",
+            "doubtful_column",
+            column=heading,
+        )
     )
     return {name: amounts}
 
@@ -172,9 +180,10 @@ def groups_of(limits: Iterable[Limit], contents: Contents, depots: set[int]) -> 
         for resource in _resources(limit, contents):
             uses = (contents.uses or {}).get(resource)
             if uses is None or not set(uses) <= {0, 1}:
-                raise ValueError(
+                raise option_error(
+                    limit.option,
                     f"limit: {quoted(limit.resource)} can have only a maximum. '{limit.bound}' counts stops, "
-                    "as in category:museum>=2"
+                    "as in category:museum>=2",
                 )
             stops = [node for node, amount in enumerate(uses) if amount and node not in depots]
             if stops or not limit.resource.endswith("*"):  # A depot may have a category of its own.
@@ -186,7 +195,9 @@ def count_of(limit: Limit) -> tuple[int, int | None]:
     """Return the least and the most visits that a limit allows."""
     count, unit = limit.amount
     if unit not in ("", *(word.removesuffix("s") for word in VISITS)) or not count.is_integer():
-        raise ValueError(f"the limit on {quoted(limit.resource)} must be a whole number of stops")
+        raise option_error(
+            limit.option, f"the limit on {quoted(limit.resource)} must be a whole number of stops"
+        )
     return int(count) * (limit.bound != "at most"), None if limit.bound == "at least" else int(count)
 
 
@@ -201,9 +212,10 @@ def _resources(limit: Limit, contents: Contents) -> list[str]:
         if key(limit.resource) in VISITS - known.keys():
             contents.uses = {**(contents.uses or {}), limit.resource: [1.0] * len(contents.names)}
         elif key(limit.resource) not in known:
-            raise ValueError(
+            raise option_error(
+                limit.option,
                 f"limit: the stops use no {quoted(limit.resource)}, only "
-                f"{short_list([*known.values(), 'stops'], 20)}"
+                f"{short_list([*known.values(), 'stops'], 20)}",
             )
         contents.resources[limit.resource] = [known.get(key(limit.resource), limit.resource)]
     return contents.resources[limit.resource]
@@ -219,9 +231,15 @@ def _in_unit(limit: Limit, unit: str, contents: Contents) -> float:
         and amount.unit != unit_name(limit.resource)
     ):
         contents.warnings.append(
-            f"The column {limit.resource} names no unit, and is read as {amount.unit}, like its limit."
+            Message(
+                f"The column {limit.resource} names no unit, and is read as {amount.unit}, like its limit.",
+                "doubtful_units",
+                column=limit.resource,
+            )
         )
     try:
         return amount.converted(unit)
     except ValueError:
-        raise ValueError(f"limit: {limit.resource} is counted in {unit}, not in {amount.unit}") from None
+        raise option_error(
+            limit.option, f"limit: {limit.resource} is counted in {unit}, not in {amount.unit}"
+        ) from None

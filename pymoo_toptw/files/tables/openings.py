@@ -73,10 +73,13 @@ def join_openings(table: Table, contents: Contents, merged: dict[int, int], days
 
 
 def warn_of_repeated_places(table: Table, contents: Contents, apart: Collection[int]) -> None:
-    if repeated := [contents.names[rows[0]] for rows in _repeated(contents, apart)]:
-        table.warnings.append(
+    if repeated := _repeated(contents, apart):
+        names = short_list([contents.names[rows[0]] for rows in repeated])
+        table.warn(
             "Several rows have the same name and position, and each is a visit with a prize of its own: "
-            f"{short_list(repeated)}. For one visit, give them the same label in a column group."
+            f"{names}. For one visit, give them the same label in a column group.",
+            "repeated_row",
+            rows=[k for rows in repeated for k in rows],
         )
 
 

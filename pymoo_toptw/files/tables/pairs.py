@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 from ...model import Pair
 from ..contents import Contents
-from ..messages import short_list
+from ..messages import column_option, short_list
 from ..values.cells import Cell, fold, is_missing, plain, quoted, shown, tidy
 from ..values.status import SIDES, Side, side_of
 from .cell_tests import filled, says, share_accepted
@@ -172,9 +172,11 @@ class Pairing:
             table.columns["kind"] = self._kind
         read = f"Two rows with the same {heading} are read as a pickup and its delivery"
         if guessed:
-            table.warnings.append(
-                f"{read}, in this order. Say so with --column 'order={heading}', or give --column order= for "
-                "separate stops."
+            table.warn(
+                f"{read}, in this order. Say so with {column_option('order', heading)}, or give "
+                "--column order= for separate stops.",
+                "doubtful_column",
+                heading,
             )
         else:
             table.notes.append(f"{read}. The prizes of both count.")
@@ -220,10 +222,13 @@ class Pairing:
         if self._kind is None and len(apart) == len(orders) and all(len(rows) == 2 for rows in orders):
             return self.depots.isdisjoint(k for rows in orders for k in rows)
         if apart:
-            self.table.warnings.append(
+            self.table.warn(
                 f"Rows with the same {heading} are read as separate stops: "
                 f"{short_list([self.table.place(k) for k in apart[0]])}. For pairs, add a column type "
-                "that says pickup or delivery; --column order= confirms separate stops."
+                "that says pickup or delivery; --column order= confirms separate stops.",
+                "doubtful_column",
+                heading,
+                rows=apart[0],
             )
         return False
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...model.checks import Floats
-from ..messages import WarningText, short_list
+from ..messages import WarningText, column_option, short_list
 from ..options import Options
 from ..values.cells import quoted, shown
 from ..values.positions import Position, degrees, parse_position
@@ -100,10 +100,11 @@ def _longitude_first(table: Table, field: str, positions: list[Position]) -> boo
     suggested = positions[0].order == "suggests lonlat"
     chosen = first or (suggested and not second)
     message = f"{heading} is read as {'longitude, latitude' if chosen else 'latitude, longitude'}."
+    lonlat, latlon = (column_option(order, heading) for order in ("lonlat", "latlon"))
     if suggested and not (first or second or (table.grid.free_keys and heading.endswith("coordinates"))):
-        table.warnings.append(f"{message} Say which with --column 'lonlat={heading}' or 'latlon={heading}'.")
+        table.warn(f"{message} Say which with {lonlat} or {latlon}.", "doubtful_column", heading)
     else:
-        table.notes.append(message + f" For the reverse, give --column 'lonlat={heading}'." * (not chosen))
+        table.notes.append(message + f" For the reverse, give {lonlat}." * (not chosen))
     return chosen
 
 
@@ -119,17 +120,26 @@ def _perhaps_degrees(table: Table, points: Floats, options: Options) -> tuple[Fl
             and (options.speed or 0) < 500
             and (options.speed or options.shift_on_clock)
         ):
-            table.warnings.append("x and y look like metres. Then 5 km/h is --speed 5000.")
+            table.warn(
+                "x and y look like metres. Then 5 km/h is --speed 5000.",
+                "doubtful_units",
+                *map(table.heading, "xy"),
+            )
         return points, False
     fine = [np.mean(np.abs(known * 10**k - np.rint(known * 10**k)) > 1e-6) for k in (1, 2, 3)]
     sure = (options.osrm is not None and fine[0] > 0) or (
         fine[0] >= 0.5 and fine[1] > 0 and 0 < extent <= min(3, largest.max() / 4)
     )
     x, y = (table.heading(field) for field in ("xy" if largest[1] <= 90 else "yx"))
+    degrees = f"{column_option('lon', x)} {column_option('lat', y)}"
+    plane = column_option("x", table.heading("x"))
     if sure:
-        table.warnings.append(
+        table.warn(
             f"{x} and {y} look like degrees, and are read as longitude and latitude. Say so with "
-            f"--column lon={x} --column lat={y}, or give --column x={table.heading('x')} for a plane."
+            f"{degrees}, or give {plane} for a plane.",
+            "doubtful_column",
+            x,
+            y,
         )
         table.columns["lon"], table.columns["lat"] = (
             table.columns.pop(f) for f in ("xy" if largest[1] <= 90 else "yx")
@@ -138,9 +148,12 @@ def _perhaps_degrees(table: Table, points: Floats, options: Options) -> tuple[Fl
     if (fine[2] >= 0.5 and 0 < extent <= largest.max() * 0.75) or (
         fine[0] >= 0.5 and 0 < extent <= largest.max() / 20
     ):
-        table.warnings.append(
+        table.warn(
             f"{x} and {y} are read as a plane. If they are degrees of longitude and latitude, give "
-            f"--column lon={x} --column lat={y}; --column x={table.heading('x')} confirms the plane."
+            f"{degrees}; {plane} confirms the plane.",
+            "doubtful_column",
+            x,
+            y,
         )
     return points, False
 
@@ -156,10 +169,10 @@ def _check_range(table: Table, points: Floats, fields: tuple[str, ...]) -> None:
             table.fault(k, field, f"{cause}: correct it, or use x and y for a plane")
         elif len(fields) > 1 and 2 * swapped.sum() > len(table):
             lon, lat = table.heading("lon"), table.heading("lat")
-            raise ValueError(
-                f"{table.place(k, field)}: {cause}. If the columns are swapped, give --column 'lat={lon}' "
-                f"--column 'lon={lat}'"
+            remedy = (
+                f"If the columns are swapped, give {column_option('lat', lon)} {column_option('lon', lat)}"
             )
+            raise ValueError(table.place(k, field).saying(f"{cause}. {remedy}", "invalid_cell"))
         else:
             table.fault(k, field, f"{cause}. Are latitude and longitude swapped?")
     points[outside.any(axis=1)] = NOWHERE

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from ...model import Group
 from ..contents import Contents
-from ..messages import short_list
+from ..messages import column_option, short_list
 from ..values.cells import Cell, fold, is_missing, listed, plain, quoted, shown, tidy
 from ..values.terms import Limit, parse_limit
 from .cell_tests import is_clock_time, is_flag, share_accepted
@@ -83,9 +83,11 @@ def read_groups(table: Table, contents: Contents, limits: Sequence[Limit], stops
     if not (meant or rules) and limited and all(limit.bound == "at most" for limit in limited.values()):
         del table.columns["group"]  # The limits count it as a column of categories.
         if free:
-            table.warnings.append(
+            table.warn(
                 f"Under {heading}, there is no limit on {short_list(free)}. For at most one stop of each, "
-                f"give --column 'group={heading}'; --column group= confirms no limit."
+                f"give {column_option('group', heading)}; --column group= confirms no limit.",
+                "doubtful_column",
+                heading,
             )
         return
     if not (shared or limited):
@@ -97,8 +99,10 @@ def read_groups(table: Table, contents: Contents, limits: Sequence[Limit], stops
         if meant or rules or len(set().union(*members.values())) < len(stops):
             table.notes.append(f"{read} --column group= turns this off.")
         else:
-            table.warnings.append(
-                f"{read} Say so with --column 'group={heading}', or turn it off with --column group=."
+            table.warn(
+                f"{read} Say so with {column_option('group', heading)}, or turn it off with --column group=.",
+                "doubtful_column",
+                heading,
             )
 
 

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Literal
 
 from ...model import Vehicle
-from ...model.errors import Message
 from ..contents import Contents
 from ..messages import short_list
 from ..values.cells import YES, Cell, flag, plain
@@ -74,7 +73,7 @@ def check_default_depot(table: Table, contents: Contents) -> None:
             f"The first row, {contents.names[0]}, is taken as the depot and is no stop, but it does not "
             f"look like one.{better} Name the depot with --depot."
         )
-        table.warnings.append(Message(text, "doubtful_depot", row=table.rows[0].number))
+        table.warn(text, "doubtful_depot", rows=[0])
 
 
 def drop_visits_at_starts(table: Table, contents: Contents, starts: set[int]) -> None:
@@ -83,9 +82,16 @@ def drop_visits_at_starts(table: Table, contents: Contents, starts: set[int]) ->
     for node in sorted(node for node in starts if service[node]):
         name = contents.names[node]
         if contents.prize[node] > 0:
-            table.warnings.append(f"Routes start at {name}, so its prize and its visit are not counted.")
+            table.warn(
+                f"Routes start at {name}, so its prize and its visit are not counted.",
+                "doubtful_depot",
+                rows=[node],
+            )
             service[node] = 0.0
         else:
             is_depot = node == 0 or "prize" in table or DEPOT_WORDS.intersection(plain(name).split())
-            messages = table.notes if is_depot else table.warnings
-            messages.append(f"Routes leave {name} only after its service time of {service[node]:g}.")
+            text = f"Routes leave {name} only after its service time of {service[node]:g}."
+            if is_depot:
+                table.notes.append(text)
+            else:
+                table.warn(text, "doubtful_depot", table.heading("service"), rows=[node])

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from ...model import check_size
 from ...model.errors import InputError, Message
-from ..messages import MissingOptionError, WarningText, first_of, row_place, short_list
+from ..messages import MissingOptionError, WarningText, about, first_of, option_error, row_place, short_list
 from ..sources.grid import Grid, Row
 from ..values.amounts import SIZES, parse_amount, split_unit
 from ..values.cells import Cell, fold, is_missing, quoted, shown, tidy
@@ -29,10 +29,6 @@ def header_score(
     vocabulary: Vocabulary, chosen: Mapping[str, str] | None = None
 ) -> Callable[[Iterable[Row]], int]:
     return lambda rows: find_header(rows, vocabulary, chosen or {})[0]
-
-
-def _on_cells(text: str, places: Iterable[Message]) -> Message:
-    return Message(text, "doubtful_cell", **first_of([place.where for place in places]))
 
 
 class Table:
@@ -143,7 +139,9 @@ class Table:
                 and heading != "*"
             ):
                 known = short_list([shown(cell) for cell in self.header], 20)
-                raise ValueError(f"keep_columns: no column is headed {quoted(heading)}, among {known}")
+                raise option_error(
+                    "keep_columns", f"keep_columns: no column is headed {quoted(heading)}, among {known}"
+                )
             kept += found
         self.unlisted |= set(kept) - set(self.columns.values())
         return {shown(self.header[k]): list(map(shown, self.column(k))) for k in kept}
@@ -176,6 +174,14 @@ class Table:
         if k not in self._wrong_width:  # In a row whose cells have shifted, all of them would be reported.
             code = "invalid_cell" if field else "invalid_row"
             self.faults.setdefault(k, []).append(self.place(k, field).saying(cause, code))
+
+    def warn(self, text: str, code: str, *headings: str, rows: Iterable[int] = ()) -> None:
+        """Add a warning about some columns, some rows, or the cells in which they meet."""
+        numbers: list[int | None] = [self.rows[k].number for k in rows]
+        cells = [
+            {"row": row, "column": each or None} for row in numbers or [None] for each in headings or [""]
+        ]
+        self.warnings.append(Message(text, code, **first_of(cells)))
 
     def remark(self, k: int, field: str | None, remark: str) -> None:
         place = self.place(k, field if isinstance(remark, WarningText) else None)
@@ -267,11 +273,12 @@ class Table:
         for is_warning, messages in ((False, notes), (True, warnings)):
             own = [item for item in self._remarks.items() if isinstance(item[0], WarningText) == is_warning]
             messages += [
-                _on_cells(f"In {short_list([*places], 3)}, {remark}.", places)
+                about(places, f"In {short_list([*places], 3)}, {remark}.", "doubtful_cell")
                 for remark, places in own[:MAX_REMARKS]
             ]
             if rest := list(dict.fromkeys(place for _, places in own[MAX_REMARKS:] for place in places)):
-                messages.append(_on_cells(f"There are more such remarks, on {short_list(rest)}.", rest))
+                text = f"There are more such remarks, on {short_list(rest)}."
+                messages.append(about(rest, text, "doubtful_cell"))
         return notes, warnings
 
     def _column_notes(self) -> list[str]:

@@ -67,11 +67,13 @@ class TimeScale:
         size = (stated or 1) if self.in_minutes else 1
         if bare and not stated and self.unit == "unix ms" and min(bare) >= 60_000:
             size = 1 / 60_000
-            table.warnings.append(f"{heading} is read as milliseconds too.")
+            table.warn(f"{heading} is read as milliseconds too.", "doubtful_units", heading)
         elif bare and not stated and self.counts_seconds and min(bare) >= 60:
             size = 1 / 60
-            table.warnings.append(
-                f"{heading} is read as seconds too. If it is not, end its heading in (min)."
+            table.warn(
+                f"{heading} is read as seconds too. If it is not, end its heading in (min).",
+                "doubtful_units",
+                heading,
             )
         elif (
             bare
@@ -79,9 +81,11 @@ class TimeScale:
             and self.real_minutes
             and (min(bare) >= 300 or (median(bare) <= 4 and max(bare) <= 12))
         ):
-            table.warnings.append(
+            table.warn(
                 f"{heading} is read as minutes. If it is seconds or hours, end its heading in (s) or (h); "
-                "(min) confirms minutes."
+                "(min) confirms minutes.",
+                "doubtful_units",
+                heading,
             )
         elif bare and size != 1:
             table.notes.append(f"{heading} is converted to minutes.")
@@ -108,7 +112,11 @@ class TimeScale:
             return None
         if guess.unit == "s" and self.options.matrix is not None:  # The matrix may be in seconds too.
             guess = UnitGuess("s", taken=False)
-        (self.table.warnings if guess.is_warning else self.table.notes).append(guess.message(bare))
+        if guess.is_warning:
+            headings = map(self.table.heading, self.table.fields("opens|closes|hours|windows"))
+            self.table.warn(guess.message(bare), "doubtful_units", *headings)
+        else:
+            self.table.notes.append(guess.message(bare))
         return guess.unit if guess.taken else None
 
     def _on_clock(self) -> bool:

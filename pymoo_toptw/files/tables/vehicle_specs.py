@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from ...model import MAX_NODES, Vehicle, checks
+from ...model.errors import Message
 from ..contents import Contents
-from ..messages import prefix_errors, short_list
+from ..messages import option_error, prefix_errors, short_list
 from ..options import Options
 from ..values.cells import fold, quoted
 from ..values.terms import ReloadSpec, VehicleSpec
@@ -71,15 +72,18 @@ def _count(contents: Contents, options: Options, longest: int) -> int:
     """Count the vehicles on one day."""
     if options.fleet_rows:
         if options.m not in (None, len(options.fleet_rows)):
-            raise ValueError(
-                f"m is {options.m}, but the fleet has {len(options.fleet_rows)} vehicles: leave out -m"
+            raise option_error(
+                "m", f"m is {options.m}, but the fleet has {len(options.fleet_rows)} vehicles: leave out -m"
             )
         return len(options.fleet_rows)
     own = contents.vehicles
     if len({replace(vehicle, name=None) for vehicle in own}) > 1 and (
         options.days or options.m not in (None, len(own))
     ):
-        raise ValueError(f"the file states {len(own)} unlike routes: leave out -m and --days")
+        raise option_error(
+            "days" if options.days else "m",
+            f"the file states {len(own)} unlike routes: leave out -m and --days",
+        )
     return options.m or (1 if options.days else longest if longest > 1 else len(own))
 
 
@@ -87,11 +91,17 @@ def _check_length(name: str, length: int, days: int, count: int, warnings: list[
     if length not in (1, days, count, days * count):
         each = f"{days} days, {count} vehicles or " * (days > 1 and count > 1) + f"{days * count} routes"
         leave = ", or leave out -m" * (days == 1)
-        raise ValueError(f"{name} has {length} entries: give one for all, or one for each of {each}{leave}")
+        raise option_error(
+            name, f"{name} has {length} entries: give one for all, or one for each of {each}{leave}"
+        )
     if length == days == count > 1:
         warnings.append(
-            f"The {length} entries of {name} are read as one per vehicle. "
-            f"For one per day, give one for each of the {days * count} routes, day by day."
+            Message(
+                f"The {length} entries of {name} are read as one per vehicle. "
+                f"For one per day, give one for each of the {days * count} routes, day by day.",
+                "doubtful_input",
+                option=name,
+            )
         )
 
 

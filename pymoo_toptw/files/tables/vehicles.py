@@ -8,8 +8,9 @@ from typing import Any
 
 from ...model import Break, Costs, Reload, Vehicle
 from ...model.checks import Window
+from ...model.errors import Message
 from ..contents import Contents
-from ..messages import prefix_errors, short_list
+from ..messages import option_error, prefix_errors, short_list
 from ..options import Options
 from ..values.clock import DAWN, DAY, NOON, Time, show, span
 from ..values.ranges import resolve_am_pm
@@ -55,8 +56,9 @@ def _choose_objective(contents: Contents, options: Options) -> None:
         contents.vehicles = [replace(vehicle, costs=costs) for vehicle in contents.vehicles]
         contents.notes.append("As in the literature, the objective is the prize less the distance.")
     elif options.objective == "literature" and contents.ids is not None:
-        raise ValueError(
-            "objective: a table has no objective in the literature. Give costs, as in --cost-per-km"
+        raise option_error(
+            "objective",
+            "objective: a table has no objective in the literature. Give costs, as in --cost-per-km",
         )
     elif (
         costs is not None and options.objective != "prize" and not (options.cost_per_km or options.fleet_rows)
@@ -69,7 +71,9 @@ def _choose_objective(contents: Contents, options: Options) -> None:
 
 def _days_off(spec: VehicleSpec, contents: Contents, days: int) -> frozenset[int]:
     if spec.days_off and contents.date is None and not spec.days_off.numbers:
-        contents.warnings.append("The vehicles' days off are not kept without the date of the trip (--date).")
+        contents.warn(
+            "The vehicles' days off are not kept without the date of the trip (--date).", "no_effect"
+        )
         return frozenset()
     return (spec.days_off and spec.days_off.days(contents.date, days)) or frozenset()
 
@@ -122,7 +126,9 @@ def _reload(spec: ReloadSpec, start: int, contents: Contents) -> Reload | None:
     unit = " min" * (contents.minutes_per_unit == 1)
     contents.notes.append(f"A reload at {contents.names[at]} takes {duration:g}{unit}{often}.")
     if spec.duration is None and (spec.times or 0) >= MANY_RELOADS:
-        contents.warnings.append(f"Reloads of {spec.times} are read as a count. For their length, write min.")
+        contents.warn(
+            f"Reloads of {spec.times} are read as a count. For their length, write min.", "doubtful_units"
+        )
     return Reload(at, duration, spec.times)
 
 
@@ -135,8 +141,12 @@ def _shift(hours: Hours, contents: Contents, options: Options) -> Window:
     if options.fleet_rows or not (contents.clock and _as_hhmm_range(hours)):
         return _window(hours, contents, options, NOON * bool(options.fleet_rows))
     contents.warnings.append(
-        f"The shift {hours[0].digits}-{hours[1].digits} is read as minutes since midnight. "
-        "Write times of day as 8:00-17:00."
+        Message(
+            f"The shift {hours[0].digits}-{hours[1].digits} is read as minutes since midnight. "
+            "Write times of day as 8:00-17:00.",
+            "doubtful_units",
+            option="shift",
+        )
     )
     return span(*hours, clock=False)
 
@@ -149,8 +159,9 @@ def _window(hours: Hours, contents: Contents, options: Options, latest_night: fl
         in_hours = [Time(time.value * 60, True) for time in hours]
         opens, closes = filter(None, all_hhmm) if len(all_hhmm) == 2 and all(all_hhmm) else in_hours
     elif contents.clock and (shown := _as_hhmm_range(hours)):
-        contents.warnings.append(
-            f"{opens.digits}-{closes.digits} is read as times of day, not minutes: write them as 8:00-17:00."
+        contents.warn(
+            f"{opens.digits}-{closes.digits} is read as times of day, not minutes: write them as 8:00-17:00.",
+            "doubtful_units",
         )
         opens, closes = shown
     if not (opens.clock or closes.clock):
@@ -254,31 +265,38 @@ def _add_messages(
         notes.append("The windows are not clock times, so every day counts its time from 0.")
     if (options.days or 1) > 1 and any(limit.per_vehicle for limit in options.limits):
         contents.warnings.append(
-            "A limit per vehicle holds on each of its days, not over all of them. Write /route to confirm it."
+            Message(
+                "A limit per vehicle holds on each of its days, not over all of them. "
+                "Write /route to confirm it.",
+                "doubtful_input",
+                option="limits",
+            )
         )
     if len(speeds := list(dict.fromkeys(f"{spec.speed:g}" for spec in specs if spec.speed))) > 1:
         notes.append(f"The routes have speeds of their own: {short_list(speeds)}.")
     if idle := sorted({spec.name for spec in specs if spec.name} - {vehicle.name for vehicle in fleet}):
-        contents.warnings.append(
-            f"Not at work on any day of the trip: {short_list(idle)}. See --date and --days."
+        contents.warn(
+            f"Not at work on any day of the trip: {short_list(idle)}. See --date and --days.", "no_effect"
         )
     break_specs = [(rest.span, vehicle.shift) for vehicle in fleet for rest in vehicle.breaks]
     if break_specs and all(
         shift and (window[1] < shift[0] or window[0] >= shift[1]) for window, shift in break_specs
     ):
-        contents.warnings.append("Every break lies outside its route's hours, and so has no effect.")
+        contents.warn("Every break lies outside its route's hours, and so has no effect.", "no_effect")
 
 
 def _warn_of_idle_terms(
     contents: Contents, options: Options, specs: list[VehicleSpec], fleet: list[Vehicle]
 ) -> None:
     if any(spec.capacity for spec in specs) and not contents.has_load:
-        contents.warnings.append(
-            "The capacity has no effect, since no stop has a demand: see --column demand=HEADING."
+        contents.warn(
+            "The capacity has no effect, since no stop has a demand: see --column demand=HEADING.",
+            "no_effect",
         )
     if any(vehicle.reload and vehicle.capacity is None for vehicle in fleet):
-        contents.warnings.append("Reloads have no effect on a vehicle without a capacity: see --capacity.")
+        contents.warn("Reloads have no effect on a vehicle without a capacity: see --capacity.", "no_effect")
     if options.speeds and all(vehicle.profile for vehicle in fleet):
-        contents.warnings.append(
-            "The speed has no effect, since every vehicle has a profile. A profile's is --speed bike=15."
+        contents.warn(
+            "The speed has no effect, since every vehicle has a profile. A profile's is --speed bike=15.",
+            "no_effect",
         )

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...model.checks import Floats, Window
 from ...model.rules.windows import merge_windows
-from ..messages import WarningText, short_list
+from ..messages import WarningText, about, short_list
 from ..options import Options
 from ..values.clock import DAWN, DAY, NOON, Time, span
 from ..values.hours import Rule, TripCalendar, every_day, intersect_windows, open_windows
@@ -50,7 +50,9 @@ class Windows:
             if (options.date or options.days) and len(self._outside_trip) < len(table) - len(depots):
                 table.notes.append(message)
             else:
-                table.warnings.append(f"{message} See --date and --days.")
+                table.warnings.append(
+                    about(self._outside_trip, f"{message} See --date and --days.", "stop_excluded")
+                )
 
     def _rescale(self) -> None:
         for node, own in enumerate(self.cells.ranges):

@@ -8,6 +8,7 @@ import numpy as np
 from ...model import Vehicle
 from ...model.checks import Floats, blocks
 from ...model.distances import LazyDistances
+from ...model.errors import Message
 from ..contents import Contents
 from ..values.cells import quoted
 from .profiles import speaking_of
@@ -92,7 +93,7 @@ def _checked_unit(matrix: Matrix, lon_lat: Floats | None, warnings: list[str]) -
         finding = f"the distances of {matrix.origin} are {detour:,.2f} times the straight lines"
         if matrix.unit is None:
             raise ValueError(f"read as km, {finding}: give their unit with --distance-unit km, m or mi")
-        warnings.append(f"On the whole, {finding}. Is their unit right?")
+        warnings.append(Message(f"On the whole, {finding}. Is their unit right?", "doubtful_units"))
     return "km"
 
 
@@ -168,6 +169,9 @@ def common_unit(distances: Mapping[str | None, Distances], warnings: list[str]) 
     bare = [each.origin for each in distances.values() if not each.unit]
     if 0 < len(bare) < len(distances):
         warnings.append(
-            f"Some profiles' distances are in km, so those of {bare[0]} are taken to be in km too."
+            Message(
+                f"Some profiles' distances are in km, so those of {bare[0]} are taken to be in km too.",
+                "doubtful_units",
+            )
         )
     return "km" if len(bare) < len(distances) else ""

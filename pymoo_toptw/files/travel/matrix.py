@@ -17,7 +17,7 @@ from ..messages import located, prefix_errors, row_place
 from ..options import Options
 from ..sources.delimited import split_rows
 from ..sources.grid import Row
-from ..sources.records import as_cell
+from ..sources.records import as_cell, is_polars
 from ..sources.text import FilePath, decode, read_bytes
 from ..sources.workbook import is_workbook, read_sheets
 from ..values.durations import MINUTES_PER
@@ -175,6 +175,9 @@ def _python_rows(source: Any) -> Sequence[Sequence[Any]]:
         if list(source.index) == list(range(len(source))):  # The default index of pandas is not a label.
             return [row[1:] for row in rows[list(source.columns) == list(source.index) :]]
         return rows
+    if is_polars(source):
+        unnamed = source.columns == [f"column_{k}" for k in range(len(source.columns))]
+        return [*[source.columns] * (not unnamed), *source.rows()]
     rows = source.tolist() if isinstance(source, np.ndarray) else source
     if isinstance(rows, list | tuple) and all(isinstance(row, list | tuple | np.ndarray) for row in rows):
         return rows
@@ -226,7 +229,9 @@ def _minutes_per(unit: str, contents: Contents, options: Options) -> float | Non
     if not unit or not times_are_minutes(contents, options):
         return None
     if unit not in MINUTES_PER:
-        contents.warnings.append(f"The matrix is headed {unit!r}, but is read as minutes: give a speed.")
+        contents.warn(
+            f"The matrix is headed {unit!r}, but is read as minutes: give a speed.", "doubtful_units"
+        )
     return MINUTES_PER.get(unit)
 
 

@@ -11,7 +11,7 @@ from ...model import Profile, Vehicle
 from ...model.checks import Floats
 from ...model.distances import LazyDistances
 from ..contents import Contents
-from ..messages import short_list
+from ..messages import located, short_list
 from ..options import Options
 from .distances import (
     ALWAYS_KEPT,
@@ -38,6 +38,7 @@ class Travel(NamedTuple):
     distance_unit: str
     profiles: Mapping[str, Profile]
     vehicles: list[Vehicle]  # The fleet, with each profile spelled as in `profiles`.
+    cost_unit: int = 1  # The vehicles' costs have been divided by this.
 
 
 class _Source(NamedTuple):
@@ -124,7 +125,7 @@ def _stated_distances(request: Request, contents: Contents, keep: list[int]) -> 
     matrix = read_matrices(own, replace(request, option="distances")).main
     assert matrix is not None
     contents.notes += [f"In the distances: {note}" for note in own.notes]
-    contents.warnings += [f"In the distances: {warning}" for warning in own.warnings]
+    contents.warnings += located(own.warnings, "In the distances: ")
     is_file = isinstance(source, str | os.PathLike)
     return cut(matrix, keep)._replace(origin=os.fspath(source) if is_file else "the option distances")
 

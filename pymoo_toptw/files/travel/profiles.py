@@ -11,7 +11,7 @@ from typing import Any
 from ...model import Vehicle, checks
 from ...model.errors import Message
 from ..contents import Contents
-from ..messages import located, prefix_errors, short_list
+from ..messages import located, option_error, prefix_errors, short_list
 from ..options import Options
 from ..values.cells import fold, quoted
 
@@ -48,7 +48,7 @@ def split_profiles(flags: Mapping[str, Sequence[str] | None]) -> dict[str, Any]:
 def options_by_profile(options: Options) -> dict[str, Options]:
     """Check the option `profiles`, and return each profile's options."""
     if not isinstance(options.profiles, Mapping | None):
-        raise ValueError("profiles must be a dict such as {'bike': {'matrix': 'bike.csv'}}")
+        raise option_error("profiles", "profiles must be a dict such as {'bike': {'matrix': 'bike.csv'}}")
     result: dict[str, Options] = {}
     for name, stated in (options.profiles or {}).items():
         if other := spelled(checks.text("a key of profiles", name), result):

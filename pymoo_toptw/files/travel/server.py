@@ -14,6 +14,7 @@ from urllib.parse import unquote, urlsplit
 
 from ..._version import __version__
 from ...model.checks import Floats
+from ..messages import option_error
 from .pacing import is_loopback, paced
 from .replies import error_text
 
@@ -58,7 +59,7 @@ class Server:
         """Parse the address of a server, or of one of its services."""
         url = url.strip() if "://" in url else f"http://{url.strip()}"
         if not _is_address(url):
-            raise ValueError("osrm must be the address of a server, such as http://localhost:5000")
+            raise option_error("osrm", "osrm must be the address of a server, such as http://localhost:5000")
         parts = urlsplit(url)
         login, _, host = parts.netloc.rpartition("@")
         path = parts.path.rstrip("/")

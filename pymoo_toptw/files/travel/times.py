@@ -7,7 +7,9 @@ import numpy as np
 
 from ...model.checks import Floats
 from ...model.distances import distances
+from ...model.errors import Message
 from ..contents import Contents, Rounding
+from ..messages import option_error
 from ..options import Options
 from .cells import length_unit
 from .matrix import submatrix, times_are_minutes
@@ -54,7 +56,7 @@ def read_times(contents: Contents, keep: list[int], request: Request, matrix: Ma
     options = request.options
     server = None if options.osrm is None else Server.at(options.osrm)
     if server and not contents.geographic:
-        raise ValueError("osrm needs stops with geographic coordinates, lat and lon")
+        raise option_error("osrm", "osrm needs stops with geographic coordinates, lat and lon")
     if matrix is not None:
         times = _from_matrix(matrix, contents, keep, request)
         times = times._replace(roads=Roads(server) if server else None)
@@ -197,8 +199,11 @@ def _warn_of_unlikely_speed(minutes: Floats, coords: Floats, warnings: list[str]
         speed = float(np.median(km[usable] / minutes[0, usable])) * 60
         if not LIKELY_SPEEDS[0] <= speed <= LIKELY_SPEEDS[1]:
             warnings.append(
-                f"Read as minutes, the travel times mean a speed of {speed:,.2f} km/h. "
-                "If they are seconds, give a speed of 3600; if they are hours, of 1."
+                Message(
+                    f"Read as minutes, the travel times mean a speed of {speed:,.2f} km/h. "
+                    "If they are seconds, give a speed of 3600; if they are hours, of 1.",
+                    "doubtful_units",
+                )
             )
 
 

@@ -59,6 +59,7 @@ class Limit(NamedTuple):
     per_vehicle: bool = False  # It was written as "/vehicle", which differs from "/route" over several days.
     replaces: str = ""  # If the stops lack the column, its heading means this term of the vehicle.
     bound: Bound = "at most"
+    option: str = "limits"  # This option states the limit, and so errors name it.
 
 
 class ReloadSpec(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 from ...model import Break, Costs, Vehicle
 from ...model.checks import Floats
 from ..contents import Contents
-from ..messages import prefix_errors, short_list
+from ..messages import option_error, prefix_errors, short_list
 from ..options import Options
 from ..tables.vehicle_specs import PER_ROUTE
 from ..tables.vehicles import vehicles
@@ -80,14 +80,16 @@ def request_fleet(contents: Contents, options: Options) -> list[Vehicle]:
     assert contents.request is not None
     if options.fleet_rows:
         if any(vehicle.handling for vehicle in contents.vehicles):
-            raise ValueError("fleet: the request's set-up times and times per type need its own vehicles")
+            raise option_error(
+                "fleet", "fleet: the request's set-up times and times per type need its own vehicles"
+            )
         contents.vehicles = [Vehicle()]
         return vehicles(contents, options)
     if has_costs(contents.request) and (given := [name for name in _COST_OPTIONS if getattr(options, name)]):
-        raise ValueError(f"{given[0]}: the request states its own costs")
+        raise option_error(given[0], f"{given[0]}: the request states its own costs")
     if options.depot or options.end or options.open_routes:
-        contents.warnings.append(
-            "The request says where its routes start and end, so no option changes that."
+        contents.warn(
+            "The request says where its routes start and end, so no option changes that.", "no_effect"
         )
     stated = list(zip(contents.request.vehicles, contents.vehicles, strict=True))
     rows = tuple(VehicleSpec(name=own.name, id=entry.id) for entry, own in stated)
@@ -177,7 +179,9 @@ def _kept(request: Request, options: Options) -> list[str]:
     kept = []
     for name in options.keep_columns:
         if name != "*" and name not in keys:
-            raise ValueError(f"keep_columns: no task has the key {name!r}, among {short_list(keys, 20)}")
+            raise option_error(
+                "keep_columns", f"keep_columns: no task has the key {name!r}, among {short_list(keys, 20)}"
+            )
         kept += [key for key in keys if key not in KEYS["job"]] if name == "*" else [name]
     return kept
 

@@ -32,13 +32,10 @@ def vehicle_costs(entry: FleetEntry, request: Request, times: TaskTimes) -> Cost
     )
 
 
-def in_small_unit(
-    fleet: Sequence[Vehicle], ways: Mapping[str | None, Profile], notes: list[str]
-) -> list[Vehicle]:
-    """Divide the costs by a power of ten, so that every plan costs less than a prize of 1."""
+def in_small_unit(fleet: Sequence[Vehicle], ways: Mapping[str | None, Profile]) -> tuple[list[Vehicle], int]:
+    """Divide the costs so that every plan costs less than a prize of 1. Also return the divisor."""
     unit = 10 ** math.ceil(math.log10(_most_cost(fleet, ways) + 1))
-    notes.append(f"Costs count in units of {unit:,}, so that serving a task always comes first.")
-    return [replace(vehicle, costs=_divided(vehicle.costs, unit)) for vehicle in fleet]
+    return [replace(vehicle, costs=_divided(vehicle.costs, unit)) for vehicle in fleet], unit
 
 
 def _divided(costs: Costs, unit: float) -> Costs:

@@ -11,6 +11,7 @@ import numpy as np
 from ...model.checks import Floats, Window
 from ...model.errors import InputError, Message
 from ...model.rules.windows import merge_windows
+from ..messages import shell_option
 from ..sources.records import Id
 from .keys import KEYS, objection
 
@@ -37,10 +38,13 @@ class Entry:
 
     def __init__(self, data: Any, kind: str, place: str, findings: Findings) -> None:
         if not isinstance(data, Mapping):
-            raise ValueError(f"{place} must be an object, not {_shown(data)}")
+            raise InputError(
+                Message(f"{place} must be an object, not {_shown(data)}", "invalid_cell", column=place)
+            )
         self.data = {key: value for key, value in data.items() if value is not None}
         self.path, self.findings = place, findings
-        self.place = f"{place} (id {_shown(self.data['id'])})" if place and "id" in self.data else place
+        named = f"{place} (id {_shown(self.data['id'])})" if place and "id" in self.data else place
+        self.place = Message(named, column=place or None)
         for key in self.data if kind in KEYS else ():
             if key not in KEYS[kind] and key not in findings.ignored:
                 self._meet_unknown(str(key), kind)
@@ -48,11 +52,11 @@ class Entry:
     def __contains__(self, key: str) -> bool:
         return key in self.data
 
-    def at(self, key: str) -> str:
-        return f"{self.place}, {key}" if self.place else key
+    def at(self, key: str) -> Message:
+        return Message(f"{self.place}, {key}" if self.place else key, column=self._path_of(key))
 
     def error(self, key: str, cause: str) -> ValueError:
-        return InputError(Message(f"{self.at(key)}: {cause}", "invalid_cell", column=self._path_of(key)))
+        return InputError(self.at(key).saying(cause, "invalid_cell"))
 
     def tolerate(self, key: str, cause: str) -> None:
         self.findings.tolerated.setdefault(cause, self.at(key))
@@ -152,12 +156,12 @@ class Entry:
 
     def _meet_unknown(self, key: str, kind: str) -> None:
         if (cause := objection(key, kind)) is None:
-            self.findings.unread[key].append(self.place or "the request")
-        else:
-            raise self.error(
-                key[:60],
-                f"VROOM has no such key in a {kind}. {cause} To plan without it, give --ignore-column",
+            self.findings.unread[key].append(
+                Message(str(self.place) or "the request", column=self._path_of(key[:60]))
             )
+        else:
+            remedy = f"To plan without it, give {shell_option('--ignore-column', key[:60])}"
+            raise self.error(key[:60], f"VROOM has no such key in a {kind}. {cause} {remedy}")
 
     def _label(self, key: str, value: Any) -> Id:
         if _is_number(value) and 0 <= value < 2**64 and value == int(value):

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ...model import check_size
-from ..messages import short_list
+from ...model.errors import InputError, Message, faults_of
+from ..messages import about, short_list
 from ..options import Options
 from ..sources.records import Id
 from .entries import Entry, Findings
@@ -32,13 +33,16 @@ FORCED_TIMES = ("service_at", "service_after", "service_before")
 def parse_request(data: Any, options: Options, notes: list[str], warnings: list[str]) -> Request:
     parser = _Parser(data, options, warnings)
     request = parser.request()
-    request.faults.extend(f"{place}: {cause}" for cause, place in parser.findings.tolerated.items())
-    warnings += [f"{fault}." for fault in request.faults]
+    for cause, place in parser.findings.tolerated.items():
+        request.faults.append(about([place], f"{place}: {cause}", "invalid_cell"))
+        warnings.append(about([place], f"{place}: {cause}.", "nonstandard_request"))
     unread = {} if "*" in options.keep_columns else parser.findings.unread
     if labels := [key[:40] for key in unread if is_label(key)]:
         notes.append(f"Keys ignored: {short_list(labels)}.")
-    if others := [f"{key[:40]!r} in {places[0]}" for key, places in unread.items() if not is_label(key)]:
-        warnings.append(f"VROOM has no such keys, and they are ignored: {short_list(others)}.")
+    if others := {key: places[0] for key, places in unread.items() if not is_label(key)}:
+        listed = short_list([f"{key[:40]!r} in {place}" for key, place in others.items()])
+        text = f"VROOM has no such keys, and they are ignored: {listed}."
+        warnings.append(about(others.values(), text, "unread_column"))
     return request
 
 
@@ -46,7 +50,11 @@ def task_steps(route: Entry) -> Iterator[Step]:
     """Read the tasks among the `steps` of a request's vehicle, or of a reply's route."""
     for step in route.children("steps", "step"):
         if (kind := step.text("type")) in TASK_TYPES:
-            yield Step(step.path, kind, step.id("job" if "id" not in step and "job" in step else "id"))
+            yield Step(
+                Message(step.path, column=step.path),
+                kind,
+                step.id("job" if "id" not in step and "job" in step else "id"),
+            )
         elif kind not in ("start", "break", "end"):
             raise step.error("type", f"it must be start, job, pickup, delivery, break or end, not {kind!r}")
 
@@ -62,14 +70,14 @@ class _Parser:
         self.first_amounts: tuple[int, str] | None = None  # Their length, and their place.
 
     def request(self) -> Request:
-        self._check_options()
+        wants_geometry = self._read_options()
         check_size(len(self.top.items("jobs")) + 2 * len(self.top.items("shipments")))
         vehicles = [self._vehicle(entry) for entry in self.top.children("vehicles", "vehicle")]
         if not vehicles:
-            raise ValueError("the request has no vehicles")
+            raise InputError(Message("the request has no vehicles", column="vehicles"))
         tasks = [*self._tasks("jobs"), *self._tasks("shipments")]
         if not tasks:
-            raise ValueError("the request has no jobs and no shipments")
+            raise InputError(Message("the request has no jobs and no shipments", column="jobs"))
         _refuse_repeats((("vehicle", vehicle.id), vehicle.place) for vehicle in vehicles)
         _refuse_repeats(((task.type, task.id), task.place) for task in tasks)
         dimensions = self.first_amounts[0] if self.first_amounts else 0
@@ -78,23 +86,29 @@ class _Parser:
                 cause = "VROOM needs a capacity beside amounts. Without one the load has no limit"
                 self.findings.tolerated.setdefault(cause, vehicle.place)
         matrices = {vehicle.profile: self.matrices.get(vehicle.profile, Matrices()) for vehicle in vehicles}
-        request = Request(tasks, vehicles, matrices, dimensions)
+        request = Request(tasks, vehicles, matrices, dimensions, wants_geometry)
         self._check_locations(request)
         return request
 
-    def _check_options(self) -> None:
-        """VROOM's web service takes the flags of its command under `options`."""
+    def _read_options(self) -> bool:
+        """VROOM's web service takes the flags of its command under `options`. Return that for geometry."""
         flags = self.top.child("options", "options")
         if flags.data.get("c"):
             raise flags.error("c", "VROOM's plan mode is not offered. To check routes, use toptw check")
-        if unread := [str(key)[:40] for key, value in flags.data.items() if value]:
-            self.warnings.append(f"The request's options are ignored: {short_list(unread)}.")
+        if unread := [str(key)[:40] for key, value in flags.data.items() if value and key != "g"]:
+            self._warn_of_idle(
+                self.top, "options", f"The request's options are ignored: {short_list(unread)}."
+            )
+        return bool(flags.data.get("g"))
+
+    def _warn_of_idle(self, entry: Entry, key: str, text: str) -> None:
+        self.warnings.append(about([entry.at(key)], text, "no_effect"))
 
     def _matrices(self) -> dict[str, Matrices]:
         if "matrices" not in self.top:
             return {DEFAULT_PROFILE: Matrices(self.top.matrix("matrix"))} if "matrix" in self.top else {}
         if "matrix" in self.top:
-            self.warnings.append("As in VROOM, 'matrix' is ignored beside 'matrices'.")
+            self._warn_of_idle(self.top, "matrix", "As in VROOM, 'matrix' is ignored beside 'matrices'.")
         profiles, found = self.top.child("matrices", "profiles"), {}
         for name in profiles.data:
             entry = profiles.child(name, "profile's matrices")
@@ -111,7 +125,7 @@ class _Parser:
             except ValueError as error:
                 if not self.skips_faults:
                     raise
-                self.warnings.append(f"Skipped {error}.")
+                self.warnings.append(about(faults_of(error), f"Skipped {error}.", "skipped_row"))
 
     def _job(self, job: Entry) -> Task:
         is_old_form = "delivery" not in job and "pickup" not in job
@@ -163,7 +177,9 @@ class _Parser:
         if (speed_factor := entry.factor("speed_factor")) > MAX_SPEED_FACTOR:
             entry.tolerate("speed_factor", f"VROOM's speed factors end at {MAX_SPEED_FACTOR}")
         if any(key in step for step in entry.children("steps", "step") for key in FORCED_TIMES):
-            self.warnings.append("As when VROOM solves a request, the times in 'steps' are not used.")
+            self._warn_of_idle(
+                entry, "steps", "As when VROOM solves a request, the times in 'steps' are not used."
+            )
         capacity = self._amounts(entry, "capacity")
         return FleetEntry(
             place=entry.place,
@@ -195,7 +211,7 @@ class _Parser:
         if "max_distance" in vehicle:
             raise vehicle.error("max_distance", "it cannot be kept beside a matrix of costs")
         if rates.per_km:
-            self.warnings.append("As in VROOM, per_km is not paid beside a matrix of costs.")
+            self._warn_of_idle(entry, "per_km", "As in VROOM, per_km is not paid beside a matrix of costs.")
         return rates._replace(per_hour=0, per_km=0)
 
     def _breaks(self, vehicle: Entry, capacity: Amounts) -> list[DriverBreak]:
@@ -250,14 +266,13 @@ class _Parser:
         for name, matrices in request.matrices.items():
             for key, matrix in matrices._asdict().items():
                 if matrix is not None and last >= len(matrix):
-                    raise ValueError(
-                        f"{place}: its index is {last}, but the {key} of {name!r} have {len(matrix)} rows"
-                    )
-        if unused := [repr(name) for name in self.matrices if name not in request.matrices]:
-            routed = [repr(name) for name, own in request.matrices.items() if own.durations is None]
-            self.warnings += [
-                f"No vehicle has the profile {short_list(unused)}, and {short_list(routed)} has no durations."
-            ] * bool(routed)
+                    cause = f"its index is {last}, but the {key} of {name!r} have {len(matrix)} rows"
+                    raise InputError(Message(place).saying(cause, "invalid_row"))
+        unused = short_list([repr(name) for name in self.matrices if name not in request.matrices])
+        routed = short_list([repr(name) for name, own in request.matrices.items() if own.durations is None])
+        if unused and routed:
+            text = f"No vehicle has the profile {unused}, and {routed} has no durations."
+            self._warn_of_idle(self.top, "matrices", text)
 
 
 def is_on_earth(location: Location) -> bool:
@@ -271,4 +286,4 @@ def _refuse_repeats(labelled: Iterable[tuple[tuple[str, Id], str]]) -> None:
     seen: dict[tuple[str, str], str] = {}
     for (kind, label), place in labelled:
         if (first := seen.setdefault((kind, str(label)), place)) != place:
-            raise ValueError(f"{place}: {first} has the same id")
+            raise InputError(Message(place).saying(f"{first} has the same id", "invalid_row"))

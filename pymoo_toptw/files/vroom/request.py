@@ -128,6 +128,7 @@ class Request:
         tasks: The jobs, and then each shipment's pickup and delivery.
         matrices: Those of each profile that a vehicle has.
         dimensions: How many numbers an amount has.
+        wants_geometry: Whether the option `g` asks for the lines of the routes.
         faults: What VROOM itself would have refused.
         own_rules: The options of `load` that have added rules to those of the request.
         reply_warnings: What is only a note in other outputs, but would surprise a program that expects VROOM.
@@ -137,6 +138,7 @@ class Request:
     vehicles: Sequence[FleetEntry]
     matrices: Mapping[str, Matrices]
     dimensions: int
+    wants_geometry: bool = False
     faults: list[str] = field(default_factory=list)
     own_rules: list[str] = field(default_factory=list)
     reply_warnings: list[str] = field(default_factory=list)

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...model import Fleet, Plan
-from ..messages import short_list
+from ...model.errors import InputError, Message
+from ..messages import about, short_list
 from ..sources.json_records import is_json, parse_json
 from ..sources.text import MAX_BYTES
 from .entries import Entry, Findings
@@ -27,7 +28,8 @@ def initial_routes(request: Request, fleet: Fleet, warnings: list[str]) -> list[
     broken = [
         v.place for v, route, kept in zip(request.vehicles, routes, valid, strict=False) if route != kept
     ]
-    warnings.append(f"The search starts without the steps of {short_list(broken)}. The first fault: {cause}.")
+    text = f"The search starts without the steps of {short_list(broken)}. The first fault: {cause}."
+    warnings.append(about(broken, text, "doubtful_plan"))
     return valid if any(valid) else None
 
 
@@ -65,7 +67,8 @@ def _nodes(request: Request, routes: Iterable[Iterable[Step]]) -> list[list[int]
 
     def node(step: Step) -> int:
         if (step.type, str(step.id)) not in known:
-            raise ValueError(f"{step.place}: the request has no {step.type} with the id {step.id}")
+            cause = f"the request has no {step.type} with the id {step.id}"
+            raise InputError(Message(step.place).saying(cause, "invalid_row"))
         return known[step.type, str(step.id)]
 
     return [list(map(node, route)) for route in routes]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...model.checks import Window
 from .request import Request
 
-DAY = 86_400
+SECONDS_A_DAY = 86_400
 FIRST_TIMESTAMP = 10**8  # Times from here on, which is in 1973, are seconds since 1970.
 
 
@@ -23,7 +23,11 @@ class TimeAxis(NamedTuple):
 
     @property
     def date(self) -> datetime.date | None:
-        return datetime.date(1970, 1, 1) + datetime.timedelta(self.origin // DAY) if self.origin else None
+        return (
+            datetime.date(1970, 1, 1) + datetime.timedelta(self.origin // SECONDS_A_DAY)
+            if self.origin
+            else None
+        )
 
     def window(self, window: Window) -> Window:
         opens, closes = (max(0.0, (time - self.origin) / 60) for time in window)
@@ -44,5 +48,5 @@ def time_axis(request: Request) -> TimeAxis:
         return TimeAxis(clock=False)  # Relative times stand beside timestamps, so there is no first day.
     first = min(vehicle.window[0] if vehicle.window else 0 for vehicle in request.vehicles)
     if first < FIRST_TIMESTAMP:
-        first = min(time for window in windows for time in window if time >= FIRST_TIMESTAMP) - DAY
-    return TimeAxis(clock=True, origin=first // DAY * DAY)
+        first = min(time for window in windows for time in window if time >= FIRST_TIMESTAMP) - SECONDS_A_DAY
+    return TimeAxis(clock=True, origin=first // SECONDS_A_DAY * SECONDS_A_DAY)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...model import Handling, LazyDistances, Profile, Vehicle
 from ...model.checks import Floats
+from ...model.errors import Message
 from ..contents import Contents
 from ..layouts import is_path
 from ..messages import short_list
@@ -77,8 +78,12 @@ class _Network:
         if has_free_start := None in self.request.depots:
             self.ways = {label: self._with_free_start(way) for label, way in self.ways.items()}
         fleet = [replace(v, profile=labels[name]) for v, name in zip(fleet, profiles, strict=True)]
+        cost_unit = 1
         if has_costs(self.request) and not self.options.fleet_rows and self.options.objective != "prize":
-            fleet = in_small_unit(fleet, self.ways, self.contents.notes)
+            fleet, cost_unit = in_small_unit(fleet, self.ways)
+            self.contents.notes.append(
+                f"A cost of {cost_unit:,} counts as a prize of 1, so that serving a task always comes first."
+            )
         main = next(iter(self.ways.values()))
         return Travel(
             main.travel,
@@ -88,6 +93,7 @@ class _Network:
             self._distance_unit(given, own),
             {label: way for label, way in self.ways.items() if label is not None},
             fleet,
+            cost_unit,
         )
 
     def _own(self, profile: str) -> Matrices:
@@ -100,13 +106,22 @@ class _Network:
         unnamed = [own.profile for own, vehicle in zip(fleet, vehicles, strict=True) if not vehicle.profile]
         if unnamed and self.contents.coords is None and options.matrix is None:
             raise ValueError(
-                f"the request has no durations for the profile {unnamed[0] or DEFAULT_PROFILE!r}, and not "
-                "every location has coordinates"
+                Message(
+                    f"the request has no durations for the profile {unnamed[0] or DEFAULT_PROFILE!r}, "
+                    "and not every location has coordinates",
+                    column="matrices",
+                )
             )
         self._warn_of_shared_travel(unnamed)
+        options = replace(options, keep_distances=options.keep_distances or self.request.wants_geometry)
         travel = read_travel(self.contents, self.keep, options, vehicles)
         if travel.times is None:
-            raise ValueError("the locations are no [longitude, latitude], so every profile needs durations")
+            raise ValueError(
+                Message(
+                    "the locations are no [longitude, latitude], so every profile needs durations",
+                    column="matrices",
+                )
+            )
         self.ways = {None: Profile(travel.times, travel.distance)}
         self.ways.update(travel.profiles.items())
         return travel
@@ -130,10 +145,9 @@ class _Network:
             finding = f"The profiles {short_list([*map(repr, names)])} all travel alike"
         else:
             return
-        (self.contents.warnings if any(stated) else self.request.reply_warnings).append(
-            f"{finding}. Give each profile its travel, as in --speed {name}=30, --osrm {name}=URL or "
-            f"--matrix {name}=FILE."
-        )
+        advice = f"as in --speed {name}=30, --osrm {name}=URL or --matrix {name}=FILE"
+        warnings = self.contents.warnings if any(stated) else self.request.reply_warnings
+        warnings.append(Message(f"{finding}. Give each profile its travel, {advice}.", "doubtful_travel"))
 
     def _warn_of_idle_options(self, profiles: set[str], any_routed: bool) -> None:
         sources = [] if any_routed else [self.options, *self.by_profile.values()]
@@ -141,8 +155,9 @@ class _Network:
         sources += [options for name, options in self.by_profile.items() if spelled(name, own)]
         names = ("speed", "matrix", "distances")
         if idle := [name for name in names if any(getattr(each, name) is not None for each in sources)]:
-            self.contents.warnings.append(
-                f"The request's own durations are used, so these options have no effect: {short_list(idle)}."
+            self.contents.warn(
+                f"The request's own durations are used, so these options have no effect: {short_list(idle)}.",
+                "no_effect",
             )
 
     def _own_way(self, name: str, fleet: Sequence[Vehicle], routed: Profile | None) -> Profile:
@@ -169,7 +184,12 @@ class _Network:
         contents, server = self.contents, self._server_address(name)
         if not contents.geographic or contents.coords is None:
             if needed:
-                raise ValueError(f"matrices.{name}: a vehicle has per_km or max_distance, so give distances")
+                raise ValueError(
+                    Message(
+                        f"matrices.{name}: a vehicle has per_km or max_distance, so give distances",
+                        column=f"matrices.{name}",
+                    )
+                )
             return None
         if needed and server:
             quiet = replace(contents, notes=[])

@@ -134,7 +134,7 @@ def test_standard_input_and_open_files(monkeypatch):
 def test_degrees_under_x_and_y(write):
     path = write("X,Y,name,prize,hours\n" + filled("{lon},{lat},{name},{prize},{hours}\n"))
     assert_stops(source := load(path))
-    assert "--column lon=X --column lat=Y" in source.warnings[0]
+    assert "--column 'lon=X' --column 'lat=Y'" in source.warnings[0]
     assert (
         load(path, columns={"lon": "X", "lat": "Y"}).warnings,
         load(path, columns={"x": "X"}).geographic,

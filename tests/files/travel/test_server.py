@@ -13,9 +13,10 @@ from urllib.parse import unquote, urlsplit
 import numpy as np
 import pytest
 
-from pymoo_toptw import Plan
+from pymoo_toptw import Plan, solve
 from pymoo_toptw.cli import main
 from pymoo_toptw.export import write_matrix
+from pymoo_toptw.export.vroom.geometry import polyline
 from pymoo_toptw.files import fetch_streets, load
 from pymoo_toptw.files.streets import missing_legs
 from pymoo_toptw.files.travel import network, pacing
@@ -371,3 +372,25 @@ def test_beside_the_durations_of_a_request_a_server_gives_distances_and_streets(
     source = load(request, osrm=osrm.url)
     plan = Plan.from_routes(Fleet(source.instance), [[1]])
     assert (plan.travel, plan.distance, list(fetch_streets(source, plan))) == (10, 18, [(0, 1)])
+
+
+def test_a_polyline_is_that_of_googles_example():
+    points = np.array([(-120.2, 38.5), (-120.95, 40.7), (-126.453, 43.252)])
+    assert polyline(points) == "_p~iF~ps|U_ulLnnqC_mqNvxq`@"
+
+
+@pytest.mark.parametrize(
+    ("ends", "line"),
+    [
+        ({"start": [0, 50]}, [(0, 50), (0, 51), (3, 50)]),
+        ({"end": [0, 50]}, [(3, 50), (3, 51), (0, 50)]),
+        ({"start": [0, 50], "end": [4, 50]}, [(0, 50), (0, 51), (3, 50), (3, 51), (4, 50)]),
+    ],
+)
+def test_a_reply_to_vroom_has_the_streets_if_it_asks(osrm, ends, line):
+    request = {"vehicles": [{"id": 1, **ends}], "jobs": [{"id": 1, "location": [3, 50]}]}
+    plain, asking = (
+        solve(request | {"options": {"g": g}}, osrm=osrm.url, reply="vroom", generations=1)["routes"][0]
+        for g in (False, True)
+    )
+    assert asking == plain | {"geometry": polyline(np.array(line))} and "geometry" not in plain

@@ -121,7 +121,7 @@ def test_costs_choose_the_vehicle():
     request["vehicles"][1]["costs"]["fixed"] = 6300
     plan = solve(request, generations=2, seed=1)
     assert ([bool(route) for route in plan.routes], plan.prize) == ([True, False], 2)
-    assert "units of 100,000" in " ".join(plan.source.notes) and plan.cost == pytest.approx(0.1106)
+    assert plan.source.cost_unit == 100_000 and plan.cost == pytest.approx(0.1106)
     assert solve(request, generations=1, objective="prize").cost == 0
 
 
@@ -168,7 +168,7 @@ def test_each_profile_travels_by_its_own_source():
         (by_matrix(), {"speed": 30}, "have no effect: speed"),
         (on_a_map(), {"open_routes": True}, "no option changes that"),
         (on_a_map(job={"frobnicate": 1}), {}, "ignored: 'frobnicate' in jobs[0] (id 7)"),
-        (on_a_map(options={"g": True}), {}, "options are ignored: g"),
+        (on_a_map(options={"x": 5}), {}, "options are ignored: x"),
         (on_a_map(job={"id": "A-7"}), {}, "jobs[0] (id 'A-7'), id: VROOM's ids"),
         (on_a_map(job={"service": 0.5}), {}, "service: VROOM takes only whole numbers"),
         (on_a_map(job={"priority": 101}), {}, "priorities end at 100"),

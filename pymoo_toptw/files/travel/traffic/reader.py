@@ -38,7 +38,7 @@ def read_traffic(
         grid = content if isinstance(content, Grid) else best_grid(content, header_score(TRAFFIC))
         traffic = _from_grid(grid, own, keep, options, fleet)
     contents.notes += [f"In the traffic: {note}" for note in own.notes]
-    contents.warnings += located(own.warnings, "In the traffic: ", "", **where)
+    contents.warnings += located(own.warnings, "In the traffic: ", "doubtful_travel", **where)
     return traffic
 
 
@@ -105,8 +105,8 @@ def _describe(traffic: Traffic, fleet: Sequence[Vehicle], contents: Contents, *,
         met |= (traffic.times <= end) & (ends > start)
     slowest, fastest = traffic.speeds[:, met].min(), traffic.speeds[:, met].max()
     if slowest == fastest == 1:
-        contents.warnings.append(
-            "The speed is 100% whenever a vehicle is at work, so the table has no effect."
+        contents.warn(
+            "The speed is 100% whenever a vehicle is at work, so the table has no effect.", "no_effect"
         )
     else:
         span = f"{slowest:.0%}" if slowest == fastest else f"{slowest:.0%} to {fastest:.0%}"

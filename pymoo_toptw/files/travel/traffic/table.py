@@ -124,10 +124,12 @@ class TrafficTable:
                 columns.append(SpeedColumn(field, days, None if days else zones))
                 table.columns[field] = position
             elif any(self._is_speed(cell) for cell in table.column(position) if not is_missing(cell)):
-                unread.append(quoted(heading))
-        if unread:
-            table.warnings.append(
-                f"Columns that name no days and no stop's zone are not read: {short_list(unread)}."
+                unread.append(heading)
+        if listed := short_list([*map(quoted, unread)]):
+            table.warn(
+                f"Columns that name no days and no stop's zone are not read: {listed}.",
+                "unread_column",
+                *map(str, unread),
             )
         return columns
 

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from ....model.checks import Window
-from ...messages import MissingOptionError, WarningText, short_list
+from ...messages import MissingOptionError, WarningText, option_error, short_list
 from ..cells import quoted
 from ..clock import DAY
 from ..words import MONTH_NAMES
@@ -210,4 +210,6 @@ def _region(code: str) -> Any:
             return holidays.country_holidays(country, subdiv=region or None)
     except NotImplementedError:
         pass
-    raise ValueError(f"holidays: {quoted(code)} is neither a date nor a known ISO code such as FI or GB-ENG")
+    raise option_error(
+        "holidays", f"holidays: {quoted(code)} is neither a date nor a known ISO code such as FI or GB-ENG"
+    )
