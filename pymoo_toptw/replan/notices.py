@@ -1,6 +1,7 @@
 """The warnings of a plan that was planned again."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ..export.labels import brief
 from ..files.messages import short_list
@@ -25,6 +26,22 @@ def _on_promises(remainder: Remainder, broken: Sequence[BrokenPromise]) -> Itera
         instead = "It is left out" if promise.start is None else f"It starts at {plan.shown(promise.start)}"
         text = f"{what} {promise.name} for {plan.shown(promise.promised)} is not kept: {promise.reason}"
         yield Message(f"{text}. {instead}", "promise_broken", node=promise.node)
+
+
+def on_urgent_stops(
+    remainder: Remainder, promised: Collection[int], reasons: Mapping[int, str]
+) -> Iterator[Message]:
+    """Name each stop that finds no room, although it is worth more than any promised visit."""
+    instance = remainder.plan.instance
+    most = max((instance.prize[node] for node in promised), default=math.inf)
+    for node, reason in reasons.items():
+        if reason == "no room" and instance.prize[node] > most and not instance.required[node]:
+            yield Message(
+                f"{instance.names[node]} is left out, though it is worth more than any promised visit. "
+                "Promises rank above any prize: make it required to put it first",
+                "promises_come_first",
+                node=node,
+            )
 
 
 def _on_overruns(remainder: Remainder, timetables: Sequence[Timetable]) -> Iterator[Message]:

@@ -16,7 +16,7 @@ from ..model.rules.groups import shortfalls
 from .changes import changes_of
 from .judge import Judge
 from .narrowing import kept_slots, narrowed
-from .notices import notices
+from .notices import notices, on_urgent_stops
 from .promises import broken_promises
 from .repair import Routes
 from .timetables import whole_timetable
@@ -36,6 +36,7 @@ def whole_plan(judge: Judge, routes: Routes, leave_late: bool) -> Plan:
     missed = [node for node in reasons if required[node] and reasons[node] != "done"]
     broken = broken_promises(judge, timetables)
     changes, notes = changes_of(remainder, timetables, reasons), notices(remainder, timetables, broken)
+    notes += on_urgent_stops(remainder, judge.commitments.promised, reasons)
     # Hints on units are for a whole day. Late in the day, it is no surprise that nothing can be served.
     lacking = warnings_of(judge.fleet, routes, {node: reasons[node] for node in missed})
     lacking = [warning for warning in lacking if Message(warning).code != "doubtful_units"]

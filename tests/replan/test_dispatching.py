@@ -123,7 +123,8 @@ def test_the_work_of_a_vehicle_that_is_gone_goes_to_a_new_one():
 
 def test_a_promise_outranks_any_prize_and_yields_to_a_required_stop():
     urgent = {"x": 0, "prize": 1e6, "windows": (30, 30)}
-    assert again(morning(), 15, LINE | {"N": urgent}, promise=5).changes == []
+    kept = again(morning(), 15, LINE | {"N": urgent}, promise=5)
+    assert (kept.changes, [warning.code for warning in kept.warnings]) == ([], ["promises_come_first"])
     new = again(morning(), 15, LINE | {"N": urgent | {"required": True}}, promise="25min")
     assert (starts(new), new.missed_required) == ([("A", 10), ("N", 30), ("C", 70), ("B", 90)], [])
     (broken,) = new.broken_promises
