@@ -1,6 +1,7 @@
 """Which search keeps which rule, and which of those suits a problem's shape."""
 
 import math
+from collections.abc import Set
 from enum import Enum
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ...problem.arrays import Arrays
 from ...problem.vehicles import PreparedVehicle
 from .elastic import ElasticAnnealing
 from .jobs import Annealing
+from .on_time import OnTimeFirst
 from .windows import WindowAnnealing
 
 
@@ -61,10 +63,10 @@ class Shape(NamedTuple):
     reversible: bool
 
 
-def able_searches(encoding: Encoding) -> set[Search]:
-    """The searches that keep all the rules of a problem, in the forms that it has."""
+def able_searches(encoding: Encoding, without: Set[str] = frozenset()) -> set[Search]:
+    """The searches that keep a problem's rules in the forms that it has. Those in `without` do not count."""
     arrays = encoding.arrays
-    able = {search for search, rules in KEEPS.items() if encoding.fleet.rules <= rules}
+    able = {search for search, rules in KEEPS.items() if encoding.fleet.rules - without <= rules}
     # Under traffic, time warp does not tell how far a route is from its limit on travel.
     if any(vehicle.flags.needs_trial for vehicle in arrays.vehicles):
         able.discard(Search.TIME_WARP)
@@ -84,8 +86,7 @@ def suitable_searches(encoding: Encoding, shape: Shape) -> list[Search]:
     tail swaps and set packing, which better settle which route takes which region, and is exact on windows.
     """
     able = able_searches(encoding)
-    # The time warp of a change is only an estimate at a stop with several windows.
-    windows = Search.TIME_WARP if Search.TIME_WARP in able and not shape.several_windows else Search.FEASIBLE
+    windows = Search.TIME_WARP if _suits_time_warp(encoding, shape) else Search.FEASIBLE
     m = len(encoding.fleet)
     long_routes = shape.visits >= (LONG_ROUTE if m == 1 else m * LONG_FLEET_ROUTE)
     if not (Search.ELASTIC in able and long_routes and shape.narrow_windows <= SOME_WINDOWS):
@@ -98,9 +99,15 @@ def suitable_searches(encoding: Encoding, shape: Shape) -> list[Search]:
 def annealing_for(encoding: Encoding, shape: Shape, search: Search) -> Annealing:
     if search is Search.ELASTIC:
         return ElasticAnnealing(encoding, shape.windows, shape.reversible)
-    return WindowAnnealing(
-        encoding, search is Search.TIME_WARP, shape.reversible * (1 - shape.narrow_windows)
-    )
+    reversible = shape.reversible * (1 - shape.narrow_windows)
+    if "lateness" in encoding.fleet.rules and _suits_time_warp(encoding, shape, without={"lateness"}):
+        return OnTimeFirst(encoding, False, reversible)
+    return WindowAnnealing(encoding, search is Search.TIME_WARP, reversible)
+
+
+def _suits_time_warp(encoding: Encoding, shape: Shape, without: Set[str] = frozenset()) -> bool:
+    """The time warp of a change is only an estimate at a stop with several windows."""
+    return Search.TIME_WARP in able_searches(encoding, without) and not shape.several_windows
 
 
 def shape_of(arrays: Arrays) -> Shape:

@@ -8,6 +8,7 @@ from pymoo.optimize import minimize
 
 from pymoo_toptw import LNS, Costs, Group, Instance, Pair, Reload, TOPTWProblem, Traffic, Vehicle
 from pymoo_toptw.algorithms.lns.epochs import RegionEpoch
+from pymoo_toptw.operators.lns.on_time import OnTimeFirst
 
 
 def best_plan(instance, vehicles, generations=6):
@@ -110,3 +111,16 @@ def test_among_stops_of_equal_prize_the_nearest_are_served(costs):
     problem = TOPTWProblem(instance, vehicles=[Vehicle(capacity=10, costs=costs)] * 2)
     plan = problem.decode(minimize(problem, LNS(), ("n_gen", 25), seed=1).X)
     assert (plan.prize, plan.travel) == (20, 2 * 10 + 2 * 20)
+
+
+def test_anneals_that_begin_on_time_still_find_the_visit_that_pays_only_if_it_is_late():
+    # Stop k is at x = k, and is due on the way out. The last cannot be reached until 2 after it is due.
+    due = [None, *range(1, 30), 28]
+    instance = Instance(prize=[0] + [10] * 30, coords=[(x, 0) for x in range(31)], due=due, late_cost=3)
+    problem, kinds = TOPTWProblem(instance, vehicles=[Vehicle(end=None, shift=(0, 30))]), set()
+    result = minimize(
+        problem, LNS(), ("n_gen", 4), seed=1, callback=lambda run: kinds.add(type(run.epoch.annealing))
+    )
+    plan = problem.decode(result.X)
+    assert kinds == {OnTimeFirst}
+    assert (plan.prize, plan.cost) == (300, 6)
