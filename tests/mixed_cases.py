@@ -193,7 +193,7 @@ def _add_volumes(rng, case):
 
 def _add_handling(rng, case):
     def times():
-        return tuple((n, rng.randint(1, 6)) for n in case.customers if rng.random() < 0.5)
+        return tuple((n, rng.randint(2, 12)) for n in case.customers if rng.random() < 0.5)
 
     if rng.random() < 0.2:
         case.rules |= {"handling"}

@@ -22,7 +22,7 @@ WARM = 0.27  # The second part starts at this temperature at the most.
 
 
 class OnTimeFirst(WindowAnnealing):
-    """Where lateness is rare, the search with hard windows finds good plans sooner, since it has time warp."""
+    """Where lateness is rare, hard windows lead to good plans sooner, since they allow time warp."""
 
     def run(self, job: Job, seed: int, pool_rows: int, deadline: Deadline) -> Outcome:
         if (
