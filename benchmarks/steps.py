@@ -17,7 +17,9 @@ import numpy as np
 from pymoo.optimize import minimize
 
 import pymoo_toptw as toptw
+from pymoo_toptw.operators.lns import on_time
 
+on_time.JOB_SHARE = 0  # Otherwise most steps under lateness would be plain ones.
 DAY, WORKING_TIME = 600, 450
 # Customers, vehicles and the mean width of a window.
 CASES = {

@@ -36,7 +36,7 @@ class OnTimeFirst(WindowAnnealing):
         built = hard.run(_part(job, TIME_SHARE, SPEED), seed, 0, deadline)
         rest = _part(job, 1 - TIME_SHARE)._replace(start=built.genes, hot=min(job.hot, WARM))
         outcome = super().run(rest, seed, pool_rows, deadline)
-        outcome.steps += built.steps // SPEED
+        outcome.steps += built.steps // SPEED  # Budgets count in the slower steps.
         return outcome
 
     def _is_rare(self) -> bool:
