@@ -17,6 +17,7 @@ CAP_RATIO = 6
 COARSE_RATIO = 2.5
 # Stops that are left out with up to this times the cost of a mean visit are taken not to pay.
 PAYING_RATIO = 2
+THIN_MARGIN = 0.65  # A plan barely pays if its profit is below this share of its costs.
 NEARLY_ALL = 0.85  # With this share of the prize, all pairs may fit.
 
 
@@ -122,6 +123,11 @@ class Objectives:
         if not len(left_out) or np.median(left_out) <= PAYING_RATIO * self._cost / self._visited.sum():
             return 1
         return 0.5 * (left_out.sum() < self._cost)
+
+    @cached_property
+    def barely_pays(self) -> bool:
+        """Whether the incumbent's profit is small beside its costs, and it leaves out some prize."""
+        return bool(self.rank[1] < THIN_MARGIN * self._cost and self.collected[1] < self._arrays.ticks.sum())
 
     @cached_property
     def has_most_pairs(self) -> bool:

@@ -19,6 +19,10 @@ POLISH_TEMPERATURES = 0.05, 0.01  # It is too cold to do more than tidy the rout
 # With costs, an anneal ends with a cold one for lower costs, with this share of its steps.
 SAVING_SHARE = 0.08
 SAVING_TEMPERATURES = 0.08, 0.01
+# A route that barely pays makes a loss while it is hot, and would vanish. For such plans, this share of the
+# anneals for lower costs starts no hotter than this, and keeps a deep discount almost to its end.
+GENTLE_SHARE, GENTLE_HOT = 0.75, 1.0
+GENTLE_DISCOUNT: dict[str, Any] = {"cost_discount": 0.45, "discount_share": 0.85}
 EXCHANGE = 0.3  # `RuinParams.exchange` in a search for less travel that leaves stops out.
 # A plan that is built anew may first spend this share of its steps on the required stops.
 REQUIRED_SHARE = 0.3
@@ -68,7 +72,7 @@ class WindowAnnealing(Annealing):
         elif job.goal is Goal.TRAVEL:
             self._shorten(search, job)
         else:
-            self._earn(search, job)
+            self._earn(search, job, seed)
         search.write(genes)
         return Outcome(genes, search.steps, routes=search.pool_table)
 
@@ -92,6 +96,10 @@ class WindowAnnealing(Annealing):
         """The step for lower costs, through feasible plans only."""
         return replace(self.ruin[Goal.COST], cost_discount=0, max_warp_cost_ratio=0, max_overload=0)
 
+    def _is_gentle(self, job: Job, rng: np.random.Generator) -> bool:
+        suits = job.goal is Goal.COST and self.objectives.barely_pays and not self._keeps_prize(job.goal)
+        return suits and rng.random() < GENTLE_SHARE
+
     def _anneal_regions(
         self, search: WindowAnnealer, job: Job, regions: Regions, rng: np.random.Generator, deadline: Deadline
     ) -> None:
@@ -101,12 +109,14 @@ class WindowAnnealing(Annealing):
         while search.steps + steps / 2 < job.steps and not deadline.passed():
             visits = search.choose_region(math.ceil(regions.visits * rng.uniform(0.3, 1.7)))
             steps, before = math.ceil(regions.sweeps * max(visits, regions.visits / 4)), search.best_rank
-            discounted = vars(params) | {"cost_discount": regions.discount * rng.random()}
-            search.anneal(objective, discounted, steps, job.hot, job.cold, math.inf)
+            hot, discount = job.hot, {"cost_discount": regions.discount * rng.random()}
+            if hot > GENTLE_HOT and self._is_gentle(job, rng):
+                hot, discount = GENTLE_HOT, GENTLE_DISCOUNT
+            search.anneal(objective, vars(params) | discount, steps, hot, job.cold, math.inf)
             if search.best_rank > before and job.goal is Goal.TRAVEL:
                 self._polish(search, steps)
 
-    def _earn(self, search: WindowAnnealer, job: Job) -> None:
+    def _earn(self, search: WindowAnnealer, job: Job, seed: int) -> None:
         """Serve the required stops, then anneal on each scale of prize and cost, and then tidy the routes."""
         objectives = self.objectives
         if job.start is None and search.best_rank[0] < 0:
@@ -114,7 +124,12 @@ class WindowAnnealing(Annealing):
             if objectives.incumbent is not None and search.best_rank[0] < objectives.rank[0]:
                 search.read(objectives.incumbent)
         left = max(1 - search.steps / job.steps, 1 - REQUIRED_SHARE)
-        if job.goal is Goal.COST:
+        if job.start is None and self._is_gentle(job, np.random.default_rng(seed)):
+            gentle = replace(self.ruin[Goal.COST], **GENTLE_DISCOUNT)
+            self._anneal(
+                search, objectives.of(Goal.COST), job._replace(hot=GENTLE_HOT), left - SAVING_SHARE, gentle
+            )
+        elif job.goal is Goal.COST:
             self._anneal(search, objectives.of(Goal.COST), job, left - SAVING_SHARE)
         else:
             left -= SAVING_SHARE * self.encoding.arrays.has_costs

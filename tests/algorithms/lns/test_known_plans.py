@@ -8,7 +8,9 @@ from pymoo.optimize import minimize
 
 from pymoo_toptw import LNS, Costs, Group, Instance, Pair, Reload, TOPTWProblem, Traffic, Vehicle
 from pymoo_toptw.algorithms.lns.epochs import RegionEpoch
+from pymoo_toptw.operators.lns.objective import Objectives
 from pymoo_toptw.operators.lns.on_time import OnTimeFirst
+from pymoo_toptw.problem import encoding_of
 
 
 def best_plan(instance, vehicles, generations=6):
@@ -124,3 +126,12 @@ def test_anneals_that_begin_on_time_still_find_the_visit_that_pays_only_if_it_is
     plan = problem.decode(result.X)
     assert kinds == {OnTimeFirst}
     assert (plan.prize, plan.cost) == (300, 6)
+
+
+@pytest.mark.parametrize(("prizes", "expected"), [((30, 1), True), ((34, 1), False), ((30, 0), False)])
+def test_a_plan_barely_pays_if_its_profit_is_small_and_it_leaves_out_some_prize(prizes, expected):
+    instance = Instance(prize=[0, *prizes], coords=[(0, 0), (10, 0), (-10, 0)])
+    vehicles = [Vehicle(costs=Costs(per_travel=1))]
+    encoding = encoding_of(TOPTWProblem(instance, vehicles=vehicles))
+    assert Objectives(encoding, encoding.join([[1]])).barely_pays is expected
+    assert best_plan(instance, vehicles).profit == prizes[0] - 20
