@@ -88,8 +88,7 @@ class WindowEpoch(Epoch):
         fresh = self._fresh(steps, n)
         if budget.progress < params.initial_share or not self.elite.members:
             return [fresh] * n
-        self.learn(self._earlier)
-        self._earlier = []
+        self._admit_earlier()
         chance = params.restart if generations > 2 else 0
         return [fresh if rng.random() < chance else self._resumed(fresh, rng) for _ in range(n)]
 
@@ -111,6 +110,10 @@ class WindowEpoch(Epoch):
             return super().width(generation)
         workers = self.budget.workers
         return workers * max(1, min(round(self.budget.steps / self.length / 16 / workers), 4))
+
+    def _admit_earlier(self) -> None:
+        self.learn(self._earlier)
+        self._earlier = []
 
     def _fresh(self, steps: int, n: int) -> Job:
         job, budget = Job(None, steps, self._hot, self._cold, goal=self.goal), self.budget
@@ -140,8 +143,7 @@ class RegionEpoch(WindowEpoch):
             steps = min(params.whole_share * budget.left / n, self._max_sweeps * self.visits)
             return [self._fresh(math.ceil(max(steps, self.visits)), n)] * n
         if budget.progress > 0.5:
-            self.learn(self._earlier)
-            self._earlier = []
+            self._admit_earlier()
         level = rng.random() ** params.level_exponent * (budget.progress < 1 - params.final_share)
         visits, sweeps, hot = (a * (b / a) ** level for a, b in (params.visits, params.sweeps, params.hot))
         length = budget.steps / self.visits / 1000
@@ -151,7 +153,9 @@ class RegionEpoch(WindowEpoch):
         return [Job(self._start, steps, hot, params.cold, goal=self.goal, regions=regions)] * n
 
     def combine(self, plans: list[Genes]) -> list[Genes]:
-        return [] if self._start is None else merge_changes(self.annealing.encoding, self._start, plans)
+        if self._start is None or len(plans) < 2:
+            return []
+        return merge_changes(self.annealing.encoding, self._start, plans)
 
     def wants_packing(self) -> bool:
         return self.is_over() and super().wants_packing()

@@ -124,13 +124,11 @@ class WindowAnnealing(Annealing):
             if objectives.incumbent is not None and search.best_rank[0] < objectives.rank[0]:
                 search.read(objectives.incumbent)
         left = max(1 - search.steps / job.steps, 1 - REQUIRED_SHARE)
-        if job.start is None and self._is_gentle(job, np.random.default_rng(seed)):
-            gentle = replace(self.ruin[Goal.COST], **GENTLE_DISCOUNT)
-            self._anneal(
-                search, objectives.of(Goal.COST), job._replace(hot=GENTLE_HOT), left - SAVING_SHARE, gentle
-            )
-        elif job.goal is Goal.COST:
-            self._anneal(search, objectives.of(Goal.COST), job, left - SAVING_SHARE)
+        if job.goal is Goal.COST:
+            params = self._ruin_params(Goal.COST)
+            if job.start is None and self._is_gentle(job, np.random.default_rng(seed)):
+                job, params = job._replace(hot=GENTLE_HOT), replace(params, **GENTLE_DISCOUNT)
+            self._anneal(search, objectives.of(Goal.COST), job, left - SAVING_SHARE, params)
         else:
             left -= SAVING_SHARE * self.encoding.arrays.has_costs
             scales = [objective for objective in (objectives.coarse, objectives.prize) if objective]
