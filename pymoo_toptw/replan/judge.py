@@ -208,7 +208,9 @@ class Judge:
         changed = Route(route.instance, terms, route.stops)
         changed.windows = windows
         self.work += len(route.stops)
-        return None if first_violation(changed, _TIMELESS) or _cost(changed) > most else changed
+        if first_violation(changed, _TIMELESS) or (most < math.inf and _cost(changed) > most):
+            return None
+        return changed
 
 
 def _cost(route: Route) -> float:
